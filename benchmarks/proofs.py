@@ -1,12 +1,14 @@
 """Lower bounds and proofs.
 
-bounds     propagation on whole sets, and its time against that of the default search
+bounds     the default search's bounds on whole sets, and the share of its time that they take
 sound      no bound from propagation is above a best known makespan, on every instance that has one
 portfolio  `portfolio` against `cpsat` with two workers, on the files j120*_1 at 10 s and two cores
 """
 
 import argparse
 import time
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -32,13 +34,19 @@ def _over_path(problems: list[Problem], values: list[int]) -> str:
 
 
 def _bound_row(name: str) -> tuple[object, ...]:
-    problems = [Problem(instance, False) for instance in instances(f"{name}/*")]
+    problems, proving = [Problem(instance, False) for instance in instances(f"{name}/*")], []
+
+    def timed_bound(*arguments: Any) -> int:
+        began = time.perf_counter()
+        bound = propagation.propagated_bound(*arguments)
+        proving.append(time.perf_counter() - began)
+        return bound
+
     propagation.prepare(problems[0])
-    results = [search(problem, Hybrid(), Settings()) for problem in problems]
-    began = time.perf_counter()
-    pairs = list(zip(problems, results, strict=True))
-    raised = [propagation.propagated_bound(one, result.makespan, STEPS) for one, result in pairs]
-    share = (time.perf_counter() - began) / sum(result.seconds for result in results)
+    with patch("rcpsp.algorithms.hybrid.propagated_bound", timed_bound):
+        results = [search(problem, Hybrid(), Settings()) for problem in problems]
+    share = sum(proving) / sum(result.seconds for result in results)
+    raised = [result.lower_bound for result in results]
     known = [recognise(problem.instance.digest).bounds for problem in problems]
     assert all(bound <= row.best_known for bound, row in zip(raised, known, strict=True))
     columns = [problem.lower_bound for problem in problems], raised, [row[0] for row in known]

@@ -13,16 +13,18 @@ import pandas as pd
 
 import rcpsp
 from rcpsp.model.measures import percent_over, percent_saved
-from sets import DATA, files, print_table
+from sets import DATA, files, open_files, print_table
 
 Row = tuple[object, ...]
 
 
-def sweep(folder: Path, pattern: str, table: str | None = None, **settings: Any) -> pd.DataFrame:
+def sweep(
+    folder: Path, paths: list[Path], table: str | None = None, **settings: Any
+) -> pd.DataFrame:
     """The results, with the percentages over the critical path and over the table's best known."""
-    paths = [str(path) for path in files(pattern)]
-    frame = rcpsp.run(instances=paths, output=str(folder), tracking={"enabled": False}, **settings)
-    known = pd.read_csv(DATA / "bounds" / f"{table or pattern.split('/')[0]}.csv", index_col=0)
+    settings |= {"instances": list(map(str, paths)), "tracking": {"enabled": False}}
+    frame = rcpsp.run(output=str(folder), **settings)
+    known = pd.read_csv(DATA / "bounds" / f"{table or paths[0].parent.name}.csv", index_col=0)
     frame["known"] = frame.instance.map(known.best_known)
     assert not (frame.status == "failed").any()
     assert (frame.makespan.isna() == frame.known.isna()).all(), "a feasible file has no schedule"
@@ -34,7 +36,9 @@ def sweep(folder: Path, pattern: str, table: str | None = None, **settings: Any)
 
 def _by_budget(output: Path, sets: dict[str, list[int]]) -> Iterator[Row]:
     for name, budgets in sets.items():
-        frame = sweep(output / name, f"{name}/*", budget={"schedules": budgets})
+        whole = name.removeprefix("open:")
+        paths = files(f"{name}/*") if name == whole else open_files(whole)
+        frame = sweep(output / whole, paths, budget={"schedules": budgets})
         for budget, runs in frame.dropna(subset="known").groupby("budget.schedules"):
             counts = (
                 f"{(runs.makespan == runs.known).sum()}",
@@ -63,10 +67,14 @@ def modes(output: Path) -> None:
     _budget_table(output, {name: [5000, 50_000] for name in ("j10mm", "j30mm", "mmlib50")})
 
 
+def long_modes(output: Path) -> None:
+    _budget_table(output / "long", {"open:mmlib100": [500_000], "mmlibplus": [50_000, 500_000]})
+
+
 def splitting(output: Path) -> None:
     rows = []
     for name in ("j30", "j60", "j120"):
-        frame = sweep(output / name, f"{name}/*", splitting=[False, True])
+        frame = sweep(output / name, files(f"{name}/*"), splitting=[False, True])
         whole, split = (runs.set_index("instance") for _, runs in frame.groupby("splitting"))
         saving = percent_saved(whole.makespan, split.makespan)
         means = (f"{column.mean():.2f}" for column in (whole.over_path, split.over_path, saving))
@@ -75,28 +83,13 @@ def splitting(output: Path) -> None:
     header = ("set", "% over critical path, whole", "split", "mean saving, %")
     print_table((*header, "shorter / equal / longer", "equal, yet with a pause"), rows)
     settings = {"splitting": True, "budget": {"schedules": 500_000}}
-    frame = sweep(output / "j30-split", "j30/*_1.sm", "j30-split", **settings)
+    frame = sweep(output / "j30-split", files("j30/*_1.sm"), "j30-split", **settings)
     print(f"\n{(frame.makespan <= frame.known).sum()} of {len(frame)} at or below the best known")
     print(frame[frame.makespan != frame.known][["instance", "makespan", "known"]].to_string())
 
 
-def islands(output: Path) -> None:
-    topologies = ["none", "ring", "star", "complete", "random"]
-    layouts = [(1, "none"), (2, "ring"), *((4, name) for name in topologies), (8, "ring")]
-    entries = [{"islands.count": count, "islands.topology": name} for count, name in layouts]
-    frame = sweep(output / "islands", "j120/*_1.sm", configurations=entries, seed=range(3))
-    means = frame.groupby(["islands.count", "islands.topology", "instance"]).over_path.mean()
-    rows = []
-    for layout in layouts:
-        gap = means[layout] - means[layouts[0]]
-        rows.append(
-            (*layout, f"{means[layout].mean():.2f}", f"{gap.mean():+.2f} ± {gap.sem():.2f}")
-        )
-    print_table(("islands", "topology", "% over critical path", "against one, ± s.e."), rows)
-
-
 def main() -> None:
-    tables = {table.__name__: table for table in (single, long, modes, splitting, islands)}
+    tables = {table.__name__: table for table in (single, long, modes, long_modes, splitting)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", choices=tables)
     parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))

@@ -85,6 +85,23 @@ def _sweeps(trees: list[Path]):
         yield f"{name}, whole command", old[1] == new[1], f"{ratio:.1%}"
 
 
+def _first_solve(tree: Path) -> float:
+    """The seconds that the first `rcpsp solve` on a machine takes beyond a later one."""
+    command = [sys.executable, "-m", "rcpsp", "solve", files("j120/*6_1.sm")[0]]
+    with tempfile.TemporaryDirectory() as cache:
+        variables, times = environment(tree) | {"NUMBA_CACHE_DIR": cache}, [time.perf_counter()]
+        for _ in range(2):
+            subprocess.run(command, env=variables, check=True, capture_output=True)
+            times.append(time.perf_counter())
+    cold, warm = np.diff(times)
+    return cold - warm
+
+
+def _compiling(trees: list[Path]):
+    old, new = map(_first_solve, trees)
+    yield f"the first compile, {new:.1f} s against {old:.1f} s", "", f"{old / new:.1%}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", nargs="?", default=RELEASE, help="default: release 0.1.0")
@@ -93,7 +110,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         trees = [unpack(arguments.commit, Path(folder)), ROOT]
         header = ("work", "same ids and schedules", f"speed against {arguments.commit}")
-        print_table(header, chain(_searches(trees, arguments.repeats), _sweeps(trees)))
+        rows = _searches(trees, arguments.repeats), _sweeps(trees), _compiling(trees)
+        print_table(header, chain(*rows))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Where the benchmarks find the public sets, and how they print."""
 
+import csv
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,13 @@ def files(pattern: str) -> list[Path]:
     if not found:
         sys.exit(f"no {pattern} in $RCPSP_DATA ({DATA}); docs/benchmarks.md says where to get it")
     return found
+
+
+def open_files(name: str) -> list[Path]:
+    """The files of a set whose optimum is not known."""
+    with open(DATA / "bounds" / "open.csv") as table:
+        listed = {row["instance"] for row in csv.DictReader(table) if row["set"] == name}
+    return [path for path in files(f"{name}/*") if path.stem in listed]
 
 
 def instances(pattern: str) -> list[rcpsp.Instance]:

@@ -10,6 +10,7 @@ from rcpsp.algorithms.cpsat import CpSat
 from rcpsp.algorithms.hybrid import Hybrid
 from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
+from rcpsp.islands.loop import Run, advance
 from rcpsp.islands.settings import Budget, Islands, Settings
 from rcpsp.islands.threads import search
 from support import DATA, needs_data, random_instance
@@ -102,12 +103,35 @@ def test_a_project_beyond_the_decoder_s_sight_still_improves(splitting):
 
 def test_a_better_migrant_enters_and_is_passed_on():
     problem = Problem(generate(60, seed=2, resource_strength=0.1), splitting=False)
-    result = search(problem, Hybrid(), Settings(budget=Budget(8000), islands=Islands(4)))
+    result = search(problem, Hybrid(), Settings(budget=Budget(8000), islands=Islands(4, "ring")))
     better = [m for m in result.migrations if m.improved]
     assert better
     for arrival in better:
         sent_on = [m for m in result.migrations if m.source == arrival.target]
         assert all(m.makespan <= arrival.makespan + 3 for m in sent_on if m.epoch > arrival.epoch)
+
+
+@pytest.mark.parametrize("splitting", [False, True])
+def test_every_pass_counts_as_a_whole_schedule(splitting):
+    problem, settings = Problem(generate(60, seed=2), splitting), Settings(budget=Budget(3000))
+    run = Run.start(problem, Hybrid(), settings)
+    counts = []
+    while not run.done:
+        run.end_epoch([advance(problem, Hybrid(), Islands(), *job) for job in run.jobs()], 0)
+        counts.append(float(run.islands[0].spent))
+    assert counts == list(range(300, 3001, 300))
+
+
+def test_it_stops_at_a_bound_that_only_propagation_finds():
+    instances = (generate(20, seed=seed, resource_strength=0.3) for seed in range(12))
+    problems = [Problem(instance, False) for instance in instances]
+    results = [(problem, solve(problem.instance)) for problem in problems]
+    proven = [(p, r) for p, r in results if p.lower_bound < r.lower_bound == r.makespan]
+    assert len(proven) >= 3
+    for problem, result in proven:
+        assert result.status == "optimal" and result.schedules < 25_000
+        exact = search(problem, CpSat(), Settings(budget=Budget(seconds=20)))
+        assert (exact.status, exact.makespan) == ("optimal", result.makespan)
 
 
 @pytest.mark.parametrize("setting", [{"population": 1}, {"radius": -1}, {"parallel": 1.5}])
@@ -131,6 +155,6 @@ def test_results_change_only_with_the_version():
     )
     results = [solve(i, splitting, 3000) for i in (plain, rich) for splitting in (False, True)]
     assert (Hybrid.version, [r.schedule.period_sum for r in results]) == (
-        1,
-        [33527, 35183, 5768, 5174],
+        2,
+        [34107, 34851, 4737, 5216],
     )

@@ -7,7 +7,7 @@ import pytest
 
 import rcpsp
 from algorithms.brute_force import optimum_within
-from algorithms.trials import mixed_with_lags, solved
+from algorithms.trials import mixed_with_lags, solved, without_propagation
 from rcpsp import Activity, InputError, Instance, Link, Mode, Resource
 from rcpsp.algorithms.cpsat import CpSat
 from rcpsp.algorithms.ga import Genetic
@@ -120,8 +120,10 @@ def test_a_contradiction_is_infeasible_with_its_proof(tasks, words, algorithm):
     assert (result.status, result.schedules) == ("infeasible", 0) and words in result.error
 
 
-def test_finding_no_schedule_is_no_proof():
+def test_finding_no_schedule_is_no_proof(monkeypatch):
     tasks = [task(name, 2, deadline=5) for name in "abc"]
+    assert rcpsp.solve(shed(*tasks), budget={"schedules": 500}).status == "infeasible"
+    without_propagation(monkeypatch)
     assert rcpsp.solve(shed(*tasks), budget={"schedules": 500}).status == "unsolved"
     assert rcpsp.solve(shed(*tasks), algorithm="cpsat").status == "infeasible"
 

@@ -18,6 +18,7 @@ from support import CASES, ROOT
 
 ONE_POINT = runpy.run_path(str(ROOT / "examples" / "crossover.py"))["one_point"]
 PLAIN = rcpsp.generate(30, seed=1, resource_factor=1.0)
+LARGER = rcpsp.generate(60, seed=1, resource_factor=1.0)
 RICH = [
     (rcpsp.generate(20, seed=2, modes=3), True, None),
     (rcpsp.read(CASES / "model" / "max_lags.json"), True, Splits(setup=1)),
@@ -31,9 +32,8 @@ def test_each_operator_serves_modes_splitting_and_lags(algorithm, kind, operator
     search = algorithm(**{kind: operator})
     for instance, splitting, splits in RICH:
         assert solved(instance, search, splitting, 600, splits=splits).schedule
-    assert (
-        solved(PLAIN, search, schedules=2000).makespan < solved(PLAIN, search, schedules=5).makespan
-    )
+    short, long = (solved(LARGER, search, schedules=count).makespan for count in (5, 2000))
+    assert long < short
 
 
 @pytest.mark.parametrize(("kind", "name"), NAMED)

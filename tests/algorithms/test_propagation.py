@@ -3,7 +3,7 @@
 import pytest
 
 from algorithms.brute_force import optimum, optimum_within
-from algorithms.trials import mixed, mixed_with_lags, project, scaled, solved
+from algorithms.trials import mixed, mixed_with_lags, project, scaled, solved, without_propagation
 from rcpsp import generate
 from rcpsp.algorithms.hybrid import Hybrid
 from rcpsp.algorithms.propagation import propagated_bound, relaxation
@@ -40,7 +40,8 @@ def test_it_agrees_with_brute_force_under_lags_deadlines_and_limits():
     assert found >= 30
 
 
-def test_no_search_of_a_larger_project_gets_below_it():
+def test_no_search_of_a_larger_project_gets_below_it(monkeypatch):
+    without_propagation(monkeypatch)  # or the search would stop at the bound that is on trial
     raised = 0
     for seed in range(400):
         instance, splitting, splits = mixed_with_lags(seed, 6 + seed % 7)

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 from rcpsp import Activity, Instance, Mode, Resource
+from rcpsp.algorithms import hybrid
 from rcpsp.decoding.problem import Problem
 from rcpsp.islands.settings import Budget, Islands, Settings
 from rcpsp.islands.threads import search
@@ -65,3 +66,8 @@ def untimed(result):
     trace = [row._replace(seconds=0) for row in result.trace]
     migrations = [arrival._replace(seconds=0) for arrival in result.migrations]
     return replace(result, seconds=0, trace=trace, migrations=migrations)
+
+
+def without_propagation(monkeypatch):
+    """Leave the default search with the simple bounds."""
+    monkeypatch.setattr(hybrid, "propagated_bound", lambda problem, *_: problem.lower_bound)

@@ -61,4 +61,5 @@ def grow_schema(monkeypatch):
     for key, kind in (("restarts.after", int | None), ("notes", Path | None)):
         monkeypatch.setitem(schema.RUN_TYPES, key, kind)
         monkeypatch.setitem(schema.RUN_DEFAULTS, key, None)
+        monkeypatch.setitem(schema.PLAIN_RUN, key, None)
     monkeypatch.setattr(schema, "_ALL_KEYS", [*schema._ALL_KEYS, "restarts.after", "notes"])

@@ -46,7 +46,7 @@ def reached(function, found):
         value = function.__globals__.get(name)
         if isinstance(value, Dispatcher):
             reached(value.py_func, found)
-        elif value is decoder._pass:
+        elif value is decoder.inner_decode:
             reached(decoder.serial_pass, found)
             reached(decoder.unscheduling_pass, found)
         elif getattr(value, "__module__", "").startswith("rcpsp."):

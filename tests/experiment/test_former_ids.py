@@ -10,7 +10,7 @@ from rcpsp.experiment.session import Session
 from rcpsp.islands.result import Result
 from rcpsp.store.reading import load_results
 from rcpsp.store.writer import Store
-from release.pinned import users_folder
+from release.pinned import users_folder, with_released_hybrid_ids
 
 # What release 0.1.0 gave these overrides on small.json.
 RELEASED = {
@@ -47,7 +47,10 @@ def test_excluding_one_of_two_equal_points_keeps_the_other(excluded):
 
 
 @pytest.mark.parametrize(("overrides", "run_id"), RELEASED.items())
-def test_a_run_stored_under_its_released_id_is_not_computed_again(overrides, run_id, caplog):
+def test_a_run_stored_under_its_released_id_is_not_computed_again(
+    overrides, run_id, caplog, monkeypatch
+):
+    with_released_hybrid_ids(monkeypatch)
     words = ["instances=small.json", "output=out", "tracking.enabled=false", *overrides.split()]
     config = load_config([*words, "ray.address=127.0.0.1:9"])
     sweep = plan_sweep(config)

@@ -7,6 +7,8 @@ import json
 import shutil
 from pathlib import Path
 
+from rcpsp.algorithms.hybrid import Hybrid
+
 SAMPLES = Path(__file__).with_name("samples")
 
 
@@ -17,3 +19,9 @@ def pinned(name):
 def users_folder(target):
     """A copy of the user's program, config, plug-in and instances."""
     return shutil.copytree(SAMPLES / "user", target / "user")
+
+
+def with_released_hybrid_ids(monkeypatch):
+    """Only `hybrid`'s version, and the shared population that came with it, have moved its ids."""
+    monkeypatch.setattr(Hybrid, "version", 1)
+    monkeypatch.setattr(Hybrid, "shares", False)

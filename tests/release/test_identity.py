@@ -9,7 +9,7 @@ from config.trials import grow_schema
 from rcpsp.algorithms import hybrid
 from rcpsp.io.demo import demo_instances
 from rcpsp.io.paper import paper_examples
-from release.pinned import pinned, users_folder
+from release.pinned import pinned, users_folder, with_released_hybrid_ids
 from support import CASES
 
 
@@ -21,6 +21,7 @@ def test_instance_digests():
 
 @pytest.mark.parametrize(("overrides", "run_ids"), pinned("run_ids").items())
 def test_run_ids(overrides, run_ids, tmp_path, monkeypatch):
+    with_released_hybrid_ids(monkeypatch)
     monkeypatch.chdir(users_folder(tmp_path))
     plan = rcpsp.run(*overrides.split(), instances="small.json", dry_run=True)
     assert list(plan.run_id) == run_ids

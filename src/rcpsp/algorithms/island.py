@@ -105,3 +105,4 @@ class Allowance(NamedTuple):
     migrants: int  # how many to put into the outbox
     seed: int = 0  # of the run
     bound: int = 0  # the highest that any island has proven
+    sharers: int = 1  # the islands that share its population, itself included

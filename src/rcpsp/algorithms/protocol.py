@@ -31,6 +31,8 @@ class Traits(NamedTuple):
     fewest_islands: int = 1  # a lower `islands.count` is raised to this
     fills_cores: bool = False  # under a time budget, `solve` gives it an island on every core
     growing_epochs: bool = False  # it begins anew in each epoch, so these grow under a time budget
+    shares: bool = False  # its islands can share one population; for built-in algorithms
+    polishes: bool = False  # at the lower bound it goes on until it calls `epoch.finish`
 
 
 def traits(algorithm: object) -> Traits:

@@ -121,12 +121,13 @@ def configure(
     if declared.fewest_islands > values.get("islands.count", Islands.count) > 0:
         values["islands.count"] = declared.fewest_islands
     keys = schema.build(RunKeys, values)
+    keys = replace(keys, islands=keys.islands.resolved(declared.shares))
     if keys.initial and not declared.stops_at_bound:
         raise InputError(f"initial needs an algorithm that minimises the makespan, not {kind.name}")
     asked = schema.flat_values(keys)
     kept, idle = drop_idle(asked, declared, spared)
     keys = schema.build(RunKeys, kept) if idle else keys
-    islands = Islands() if declared.single_island else keys.islands
+    islands = schema.PLAIN_ISLANDS if declared.single_island else keys.islands
     keys = replace(keys, budget=keys.budget.resolved(declared.default_seconds), islands=islands)
     version = version_of(
         kind, declared.version, [*arguments.values(), *filter(callable, kept.values())]
@@ -167,7 +168,7 @@ def configure(
 
 def _implied(kind: AlgorithmKind, parameters: Mapping[str, Cell]) -> frozenset[str]:
     """The keys that came after the first release and are at their defaults."""
-    later = {k: v for k, v in schema.RUN_DEFAULTS.items() if k not in _FIRST_RUN_KEYS}
+    later = {k: v for k, v in schema.PLAIN_RUN.items() if k not in _FIRST_RUN_KEYS}
     if not kind.source.digest:  # a user's algorithm cannot gain a key without a new version
         first = _FIRST_PARAMETERS.get(kind.source.attribute, "").split()
         later |= {f"algorithm.{n}": v for n, v in kind.class_defaults.items() if n not in first}
@@ -188,7 +189,7 @@ def idle_notices(configurations: Sequence[Configuration]) -> dict[str, int]:
     """What to say of idle keys, with its log level: a warning if the key counts nowhere."""
     notices = {}
     for key, reason in dict.fromkeys(pair for one in configurations for pair in one.idle.items()):
-        default = schema.RUN_DEFAULTS[key]
+        default = schema.PLAIN_RUN[key]
         used = (one.given.get(key, default) for one in configurations if key not in one.idle)
         level = logging.INFO if any(value != default for value in used) else logging.WARNING
         notices[f"{key} has no effect {reason}."] = level

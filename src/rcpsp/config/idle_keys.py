@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from rcpsp.algorithms.protocol import Traits
-from rcpsp.config.schema import RUN_DEFAULTS
+from rcpsp.config.schema import PLAIN_RUN
 
 
 class Rule(NamedTuple):
@@ -31,6 +31,9 @@ RULES = [
     ),
     Rule(_MIGRATION, "without routes", lambda run, _: run["islands.topology"] == "none"),
     Rule(
+        _MIGRATION, "with a shared population", lambda run, _: run["islands.topology"] == "shared"
+    ),
+    Rule(
         ("islands.topology", *_MIGRATION[1:]),
         "without migrants",
         lambda run, _: run["islands.migrants"] == 0,
@@ -55,7 +58,7 @@ def drop_idle(
     reasons: dict[str, str] = {}
     for keys, reason, holds in RULES:
         for key, value in kept.items() if holds(kept, traits) else ():
-            if key.startswith(keys) and value != RUN_DEFAULTS[key]:
+            if key.startswith(keys) and value != PLAIN_RUN[key]:
                 reasons.setdefault(key, reason)
-                kept[key] = value if key in spared else RUN_DEFAULTS[key]
+                kept[key] = value if key in spared else PLAIN_RUN[key]
     return kept, reasons

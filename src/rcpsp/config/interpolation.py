@@ -49,7 +49,7 @@ class Scope:
 
     def hold(self, values: Mapping[str, Any]) -> "Scope":
         """Have these values over the schema's defaults, and no others."""
-        values = {**schema.OPTION_DEFAULTS, **schema.RUN_DEFAULTS, **values}
+        values = {**schema.OPTION_DEFAULTS, **schema.PLAIN_RUN, **values}
         for key in self._held.keys() - values.keys():
             self._put(key, UNKNOWN)
             del self._held[key]

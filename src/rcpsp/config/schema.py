@@ -11,7 +11,7 @@ from typing import Any, Literal
 from rcpsp.config.coercion import members
 from rcpsp.errors import InputError, suggestion
 from rcpsp.io.tasks.project import Project
-from rcpsp.islands.settings import Settings
+from rcpsp.islands.settings import Islands, Settings
 from rcpsp.model.instance import Instance
 from rcpsp.model.schedule import Schedule
 from rcpsp.model.splits import Splits
@@ -198,3 +198,5 @@ def flat_values(settings: Options | RunKeys) -> dict[str, Any]:
 
 OPTION_DEFAULTS = flat_values(Options())
 RUN_DEFAULTS = flat_values(RunKeys())
+PLAIN_ISLANDS = Islands().resolved(shares=False)
+PLAIN_RUN = flat_values(RunKeys(islands=PLAIN_ISLANDS))  # the defaults, as a run's id has them

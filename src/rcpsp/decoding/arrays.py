@@ -127,7 +127,10 @@ def build_mode_choices(network: Network) -> ModeChoices:
     work = resource_shares(network) * network.duration[:, None]
     burden = work.mean(axis=1) * 2 + 3 * network.duration / len(network.splittable)
     flexible = np.flatnonzero(np.diff(network.first_mode) > 1)
-    return ModeChoices(network.first_mode, flexible.astype(np.uint32), burden.astype(np.float32))
+    price, likely = np.zeros(len(burden), np.float32), np.zeros((2, 0, 0), np.uint32)
+    return ModeChoices(
+        network.first_mode, flexible.astype(np.uint32), burden.astype(np.float32), price, likely
+    )
 
 
 def resource_shares(network: Network) -> NDArray[np.float64]:

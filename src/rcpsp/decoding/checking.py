@@ -2,7 +2,7 @@
 
 from numba import int64, uint64
 
-from rcpsp.decoding.compiling import inlined, kernel
+from rcpsp.decoding.compiling import inlined, inner, kernel
 from rcpsp.decoding.network import (
     ACTIVITY,
     CANNOT_RUN,
@@ -80,7 +80,7 @@ def _read_parts(
     return length, 0
 
 
-@kernel
+@inner
 def read_list(
     network: Network,
     numbers: ModeNumbers,
@@ -116,3 +116,16 @@ def read_list(
         usable &= mode != CANNOT_RUN
         target.modes[activity] = int64(network.first_mode[activity]) if mode < 0 else mode
     return length, 0, usable
+
+
+@kernel
+def read_one_list(
+    network: Network,
+    numbers: ModeNumbers,
+    rows: Rows,
+    direction: int,
+    target: ActivityList,
+    marks: Indices,
+) -> int:
+    """`read_list` for Python. Returns the list's length, or a fault."""
+    return read_list(network, numbers, rows, direction, target, marks)[0]

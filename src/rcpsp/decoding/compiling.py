@@ -4,6 +4,7 @@ Numba's cache notices a change only in a function's own file. Here each kernel f
 folder named after its content and that of every module of ours that it imports, directly or not.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -22,6 +23,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.caching import UserProvidedCacheLocator
 
+from rcpsp.decoding.linking import InnerCompiler, KernelCompiler
 from rcpsp.decoding.setup_time import setting_up
 
 _PACKAGE = Path(__file__).parent.parent
@@ -31,7 +33,8 @@ _IMPORT = re.compile(
 _log = logging.getLogger("rcpsp")
 _ready: dict[Any, Callable[..., Any]] = {}
 _config: Any = numba.config
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 
 
 @cache
@@ -94,7 +97,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
     Like every kernel it may not allocate. That spares it reference counting on each array.
     """
-    return _cached(function, OPTIONS)
+    return _cached(function, _OPTIONS | {"pipeline_class": KernelCompiler})
 
 
 def allocating(function: Callable[..., Any]) -> Any:
@@ -116,17 +119,12 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 def inner(function: Callable[..., Any]) -> Any:
     """A function that only kernels call. Calling it from Python crashes the process."""
-    return numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+    return numba.njit(**INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """An `inner` function that is small or hot enough to be merged into its callers."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
-
-
-def merged(function: Callable[..., Any]) -> Any:
-    """A large `inlined` function with one caller: merged before it is compiled, to save time."""
-    return numba.njit(inline="always", no_cpython_wrapper=True, **OPTIONS)(function)
+    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
 
 
 class _NotCached(Exception):
@@ -167,6 +165,9 @@ def load_or_compile(function: Any, types: Any) -> None:
             with suppress(OSError):  # without locks, each process compiles for itself
                 stack.enter_context(FileLock(folder / "compile.lock", is_singleton=True))
         stack.enter_context(event.install_listener("numba:compile", _OnCompile(_announce)))
+        if gc.isenabled():  # Numba makes millions of objects, and collecting them is in vain
+            gc.disable()
+            stack.callback(gc.enable)
         function.compile(types)
 
 

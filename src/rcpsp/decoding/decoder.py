@@ -5,17 +5,18 @@ from typing import Any
 from numba import types
 from numba.extending import overload
 
-from rcpsp.decoding.compiling import OPTIONS, kernel
+from rcpsp.decoding.compiling import INNER_OPTIONS, kernel
 from rcpsp.decoding.network import Entries, Modes, Network, Workspace
 from rcpsp.decoding.serial_sgs import PassOptions, serial_pass
 from rcpsp.decoding.unscheduling_sgs import unscheduling_pass
 
 
-def _pass(*arguments: Any) -> tuple[int, int]:
+def inner_decode(*arguments: Any) -> tuple[int, int]:
+    """`decode` for the default search, which need not wait for a kernel of its own to compile."""
     raise NotImplementedError("only kernels can call this")
 
 
-@overload(_pass, strict=False, jit_options=OPTIONS)
+@overload(inner_decode, strict=False, jit_options=INNER_OPTIONS)
 def _choose_pass(
     network: Any, work: Any, entries: Any, count: Any, modes: Any, options: Any
 ) -> Any:
@@ -39,4 +40,4 @@ def decode(
     done. A makespan above the horizon is that of a schedule that is not valid. A backward pass
     ignores release times.
     """
-    return _pass(network, work, entries, count, modes, options)
+    return inner_decode(network, work, entries, count, modes, options)

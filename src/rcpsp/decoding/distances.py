@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rcpsp.model.calendar import peak_capacity
+from rcpsp.decoding.conflicts import conflicts, least_demands
 from rcpsp.model.instance import Instance, Mode
 from rcpsp.model.temporal import Arc, Contradiction, Span, Times, link_arcs, span_arcs
 from rcpsp.text import listed
@@ -50,7 +50,7 @@ class Distances:
                 finish = 2 * position + 1
                 self._raise(self._node[finish], -1, int(self._offset[finish]) - activity.deadline)
         self._close(range(len(self.between)))
-        self._order_conflicts(_conflicts(instance, modes, spans))
+        self._order_conflicts(_solid_conflicts(instance, modes, spans))
 
     def of(self, first: int, second: int) -> Matrix:
         """[a, b]: the least time from a's start (0) or finish (1) to b's start or finish."""
@@ -93,9 +93,9 @@ class Distances:
                 self._refute(self.points[looping] // 2)
         between[between <= NO_PATH // 2] = NO_PATH
 
-    def _order_conflicts(self, conflicts: NDArray[np.bool_]) -> None:
+    def _order_conflicts(self, pairs: NDArray[np.bool_]) -> None:
         while True:
-            cannot_follow = conflicts & (self.of(0, 1) > 0)  # [a, b]: b ends after a starts
+            cannot_follow = pairs & (self.of(0, 1) > 0)  # [a, b]: b ends after a starts
             if (both := cannot_follow & cannot_follow.T).any():
                 self._refute(np.argwhere(both)[0])
             firsts, seconds = np.nonzero(cannot_follow & (self.of(1, 0) < 0))
@@ -121,15 +121,9 @@ def fits(instance: Instance, spans: Sequence[Span]) -> bool:
     return nodes <= MOST_NODES and max(instance.horizon, *lags, *deadlines) <= MOST_HORIZON
 
 
-def _conflicts(
+def _solid_conflicts(
     instance: Instance, modes: Sequence[Sequence[Mode]], spans: Sequence[Span]
 ) -> NDArray[np.bool_]:
     """[a, b]: neither can pause or be empty, and together they exceed a capacity in any modes."""
     solid = np.array([span.shortest > 0 and span.longest is not None for span in spans])
-    found = np.zeros((len(spans),) * 2, np.bool_)
-    for k, resource in enumerate(instance.resources):
-        if resource.renewable:
-            least = np.array([min(mode.demands[k] for mode in choices) for choices in modes])
-            found |= least[:, None] + least > peak_capacity(resource)
-    np.fill_diagonal(found, False)
-    return found & solid[:, None] & solid
+    return conflicts(*least_demands(instance, modes)) & solid[:, None] & solid

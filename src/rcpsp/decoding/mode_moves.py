@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
+from numba import boolean, int64
 from numpy.typing import NDArray
 
 from rcpsp.decoding.compiling import inlined, inner, kernel
@@ -11,6 +11,9 @@ from rcpsp.decoding.network import ModeChoices, Modes, Nonrenewables
 from rcpsp.decoding.random_numbers import Rng, below
 
 _DRAWS = 6
+_LIKELY_TRIES = 12
+_LIKELY_STEPS = 8  # of a repair, after which it looks at all modes alike
+_THRIFT = 0.5  # an upgrade must be worth this share of its price
 
 
 class ModeEffort(NamedTuple):
@@ -21,9 +24,15 @@ class ModeEffort(NamedTuple):
     upgrades: int  # better modes to try
 
 
-@inlined
-def _other_mode(choices: ModeChoices, modes: Modes, rng: Rng) -> tuple[int, int]:
-    """A random activity with a choice, and one of its other modes."""
+@inner
+def _other_mode(choices: ModeChoices, modes: Modes, rng: Rng, likely: bool) -> tuple[int, int]:
+    """A random activity with a choice, and one of its other modes: a `likely` one, or any."""
+    _, count, draws = choices.likely.shape
+    for _ in range(_LIKELY_TRIES if likely and count else 0):
+        row = below(rng, count)
+        drawn = int64(choices.likely[1, row, below(rng, draws)])
+        if drawn != modes[choices.flexible[row]]:
+            return int64(choices.flexible[row]), drawn
     activity = int64(choices.flexible[below(rng, len(choices.flexible))])
     first = int64(choices.first_mode[activity])
     mode = first + below(rng, choices.first_mode[activity + 1] - first - 1)
@@ -71,7 +80,7 @@ def vary_modes(
     changes, draws, upgrades = effort
     changed = -1
     for _ in range(changes):
-        changed, mode = _other_mode(choices, modes, rng)
+        changed, mode = _other_mode(choices, modes, rng, below(rng, 8) > 0)
         modes[changed] = mode
     for k in range(len(used)):
         used[k] = 0
@@ -81,20 +90,22 @@ def vary_modes(
     while excess and step < 4 * len(modes):
         least, chosen, chosen_mode = 1e30, -1, 0
         for _ in range(draws):
-            activity, mode = _other_mode(choices, modes, rng)
+            activity, mode = _other_mode(choices, modes, rng, step < _LIKELY_STEPS)
             relief = excess - _excess(nonrenewables, used, modes[activity], mode)
             # When stuck, allow steps ties, and then undoing the last random change.
             if relief >= (4 * step < len(modes)) and (activity != changed or step >= len(modes)):
-                price = (choices.burden[mode] - choices.burden[modes[activity]]) / (relief + 0.1)
-                if price < least:
-                    least, chosen, chosen_mode = price, activity, mode
+                loss = (choices.burden[mode] - choices.burden[modes[activity]]) / (relief + 0.1)
+                if loss < least:
+                    least, chosen, chosen_mode = loss, activity, mode
         if chosen >= 0:
             _switch(nonrenewables, modes, used, chosen, chosen_mode)
             excess = _excess(nonrenewables, used, 0, 0)
         step += 1
     for _ in range(0 if excess else upgrades):
-        activity, mode = _other_mode(choices, modes, rng)
-        lighter = activity != changed and choices.burden[mode] < choices.burden[modes[activity]]
+        activity, mode = _other_mode(choices, modes, rng, boolean(False))
+        gain = choices.burden[modes[activity]] - choices.burden[mode]
+        price = choices.price[mode] - choices.price[modes[activity]]
+        lighter = activity != changed and gain > _THRIFT * price
         if lighter and _excess(nonrenewables, used, modes[activity], mode) == 0:
             _switch(nonrenewables, modes, used, activity, mode)
     return excess

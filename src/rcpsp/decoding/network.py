@@ -78,6 +78,8 @@ class ModeChoices(NamedTuple):
     first_mode: NDArray[np.uint32]  # as in `Network`
     flexible: NDArray[np.uint32]  # the activities with more than one
     burden: NDArray[np.float32]  # [mode]: roughly what it adds to the makespan
+    price: NDArray[np.float32]  # [mode]: the worth of what it uses up, in the same unit
+    likely: NDArray[np.uint32]  # [at first / later, flexible activity, draw]: a mode; may be empty
 
 
 class ModeNumbers(NamedTuple):

@@ -261,12 +261,13 @@ def serial_pass(
         reset_profile(network, work, options.mirror),
         ActivityList(entries, count, modes),
     )
+    yes, no = boolean(True), boolean(False)  # for a literal, Numba would compile anew
     if network.splitting:
         for activity in range(len(modes)):
             work.left[activity], work.finish[activity] = network.duration[modes[activity]], 0
         if network.by_period:
-            return _place_all(network, work, listing, options, steps, True, True)
-        return _place_all(network, work, listing, options, steps, False, True)
+            return _place_all(network, work, listing, options, steps, yes, yes)
+        return _place_all(network, work, listing, options, steps, no, yes)
     if network.by_period:
-        return _place_all(network, work, listing, options, steps, True, False)
-    return _place_all(network, work, listing, options, steps, False, False)
+        return _place_all(network, work, listing, options, steps, yes, no)
+    return _place_all(network, work, listing, options, steps, no, no)

@@ -235,7 +235,12 @@ def _version_changes(folder: Place, sweep: Sweep) -> dict[str, tuple[str, str]]:
 
 
 def _has_settings(row: Parameters, configuration: Configuration) -> bool:
-    """Whether a stored row has these settings. It may lack a key that is at its default."""
+    """Whether a stored row has these settings. It may lack a key that is at its default.
+
+    The keys that now give a shared population gave a ring in release 0.1.0.
+    """
+    if (row.get("islands.topology"), configuration.islands.topology) == ("ring", "shared"):
+        row = {**row, "islands.topology": "shared"}
     return all(
         row[key] == value if key in row else key in configuration.implied
         for key, value in configuration.parameters.items()

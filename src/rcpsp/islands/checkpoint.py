@@ -55,7 +55,7 @@ def _plain_settings(settings: Settings) -> dict[str, Any]:
 
 
 def _load_archive(content: bytes) -> Run:
-    arrays = np.load(io.BytesIO(content))
+    arrays = dict(np.load(io.BytesIO(content)))
     fields = json.loads(arrays[_DESCRIPTION].tobytes())
     if (version := fields.pop("format_version")) > FORMAT_VERSION:
         raise ValueError(f"it has format version {version}, of a later release")
@@ -103,7 +103,7 @@ def _pack(value: Any, arrays: dict[str, Any]) -> dict[str, Any] | None:
     """A state or a migrant's genes as JSON, with the names of what was added to `arrays`."""
 
     def stored(array: np.ndarray) -> str:
-        arrays[name := str(len(arrays))] = array
+        arrays[name := str(id(array))] = array  # one that several islands hold is stored once
         return name
 
     if value is None:

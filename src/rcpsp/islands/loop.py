@@ -19,17 +19,18 @@ from rcpsp.algorithms.epoch import Epoch
 from rcpsp.algorithms.island import Allowance, Island
 from rcpsp.algorithms.protocol import Algorithm, Traits, traits
 from rcpsp.decoding.problem import Problem
-from rcpsp.islands.migration import leaving, take_in
+from rcpsp.islands.migration import leaving, take_in, take_newcomers
 from rcpsp.islands.result import Result, Status
 from rcpsp.islands.settings import Islands, Settings
 from rcpsp.islands.topology import routes
 from rcpsp.model.schedule import Schedule
 
 # Without `islands.interval`, a run has this many epochs, within the limits below.
-_EPOCHS = 10
+_EPOCHS, _SHARED_EPOCHS = 10, 64
 _FEWEST_SCHEDULES = 100
 _MOST_PLACEMENTS = 50_000_000  # schedules × activities: about two seconds of the default search
-_LONGEST_EPOCH_SECONDS = 1.0
+_LONGEST_EPOCH_SECONDS, _SHORTEST_SHARED_SECONDS = 1.0, 0.004
+_EPOCHS_A_SHARER, _CHEAP_SHARED_SECONDS = 8, 0.05
 _GROWTH, _SHORTEST_GROWING_SECONDS = 4, 0.1  # of the ends of epochs, with `growing_epochs`
 
 
@@ -39,10 +40,15 @@ def advance(
     """One epoch of one island: migrants come in, the search goes on, and migrants go out."""
     island.bound = max(island.bound, allowance.bound)
     epoch = Epoch(problem, island, allowance, traits(algorithm).stops_at_bound)
-    take_in(algorithm, epoch, options.replacement)
+    if shared := allowance.sharers > 1:
+        take_newcomers(algorithm, epoch)
+    else:
+        take_in(algorithm, epoch, options.replacement)
     island.state = algorithm.evolve(epoch, island.state)
     epoch.record()
-    if allowance.migrants and hasattr(algorithm, "emigrants"):
+    if shared:
+        island.outbox = algorithm.newcomers(epoch, island.state)
+    elif allowance.migrants and options.emigration and hasattr(algorithm, "emigrants"):
         island.outbox = leaving(algorithm, island, allowance.migrants, options.emigration)
     return island
 
@@ -90,7 +96,7 @@ class Run:
                     makespan,
                 )
                 island.add_row(0.0)
-        settings = Settings(settings.seed, budget, settings.islands)
+        settings = Settings(settings.seed, budget, settings.islands.resolved(declared.shares))
         size = (problem.horizon, len(problem.instance.activities))
         return cls(settings, declared, islands, rng, problem.lower_bound, *size)
 
@@ -109,8 +115,11 @@ class Run:
             return True
         if self.epoch and self.elapsed >= (self.settings.budget.seconds or math.inf):
             return True
-        met = any(i.makespan is not None and i.makespan <= bound for i in self.islands)
-        return (met and self.traits.stops_at_bound) or not self.active()
+        return not self.active()
+
+    @property
+    def _sharers(self) -> int:
+        return len(self.islands) if self.settings.islands.topology == "shared" else 1
 
     def _share(self, island: Island) -> float:
         if self.settings.budget.schedules is None:
@@ -119,8 +128,12 @@ class Run:
         return share + (island.index < remainder)
 
     def active(self) -> list[Island]:
-        """The islands that take part in the next epoch."""
-        return [i for i in self.islands if not i.finished and i.spent + 1 <= self._share(i)]
+        """The islands that take part in the next epoch. At the bound, only those that polish."""
+        bound, islands = self.bound, self.islands
+        met = [i for i in islands if i.makespan is not None and i.makespan <= bound]
+        if met and self.traits.stops_at_bound:
+            islands = met if self.traits.polishes else []
+        return [i for i in islands if not i.finished and i.spent + 1 <= self._share(i)]
 
     def _interval(self) -> float:
         if self.traits.single_island:
@@ -131,7 +144,8 @@ class Run:
         if share == math.inf:
             return share
         longest = _MOST_PLACEMENTS // self.activities
-        return max(min(-(-share // _EPOCHS), longest), _FEWEST_SCHEDULES)
+        epochs = _SHARED_EPOCHS if self._sharers > 1 else _EPOCHS
+        return max(min(-(-share // epochs), longest), _FEWEST_SCHEDULES)
 
     def _epoch_seconds(self, total: float) -> float:
         if self.traits.growing_epochs and total < math.inf:
@@ -141,7 +155,11 @@ class Run:
             return end - self.elapsed
         if self._interval() < math.inf or self.traits.single_island:
             return total - self.elapsed
-        return min(total - self.elapsed, total / _EPOCHS, _LONGEST_EPOCH_SECONDS)
+        # An exchange costs a few milliseconds, and a few islands can do with fewer of them.
+        thrifty = min(total / (_EPOCHS_A_SHARER * self._sharers), _CHEAP_SHARED_SECONDS)
+        shared = max(total / _SHARED_EPOCHS, thrifty, _SHORTEST_SHARED_SECONDS)
+        usual = shared if self._sharers > 1 else total / _EPOCHS
+        return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)
 
     def jobs(self, at_once: int = 1) -> list[tuple[Island, Allowance]]:
         """The next epoch's work, if `at_once` islands advance at the same time.
@@ -160,7 +178,7 @@ class Run:
             share = self._share(island)
             limit = min(share, (self.epoch + 1) * interval)
             times = (seconds, total_seconds, self.elapsed)
-            rest = (migrants, self.settings.seed, bound)
+            rest = (migrants or 0, self.settings.seed, bound, self._sharers)
             allowance = Allowance(self.epoch, len(self.islands), limit, share, *times, *rest)
             jobs.append((island, allowance))
         return jobs
@@ -195,7 +213,8 @@ class Run:
         granted = self.epoch * self._interval() >= self._share(self.islands[0])
         idle = self.settings.budget.schedules is not None and granted and self.spent == before
         self.stalled = idle or self.traits.single_island
-        for source, target in routes(self.settings.islands.topology, len(self.islands), self.rng):
+        topology = self.settings.islands.topology or "none"
+        for source, target in routes(topology, len(self.islands), self.rng):
             if not self.islands[target].finished:
                 self.islands[target].inbox += [(source, m) for m in self.islands[source].outbox]
         for island in self.islands:

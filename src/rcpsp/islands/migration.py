@@ -46,23 +46,40 @@ def take_in(algorithm: Any, epoch: Epoch, replacement: Part | None) -> None:
     if replacement is not None:
         epoch._policy = partial(_replaced, replacement, island.rng)
     for source, migrant in island.inbox:
-        known, makespan = island.makespan, int(migrant.makespan)
+        known = island.makespan
         accepted = bool(algorithm.immigrate(epoch, island.state, migrant))
         if accepted and replacement is not None and not epoch._policy_asked:
             raise InputError(
                 f"{type(algorithm).__name__} cannot follow islands.replacement: its `immigrate` "
                 "does not look at `epoch.replacement`"
             )
-        improved = accepted and (known is None or makespan < known)
-        when = (island.schedules, epoch.clock)
-        island.arrivals.append(
-            Arrival(
-                epoch.allowance.epoch, source, island.index, *when, makespan, accepted, improved
-            )
-        )
-        if improved:
-            epoch.record(makespan)
+        _note_arrival(epoch, source, int(migrant.makespan), accepted, known)
     island.inbox = []
+
+
+def take_newcomers(algorithm: Any, epoch: Epoch) -> None:
+    """Let the others' new members join a shared population. Only the best is noted as arriving."""
+    island = epoch.island
+    if island.inbox:
+        sources, migrants = zip(*island.inbox, strict=True)
+        joined = algorithm.take_newcomers(island.state, list(migrants))
+        best = min(range(len(migrants)), key=lambda k: migrants[k].makespan)
+        if (makespan := migrants[best].makespan) <= epoch.problem.horizon:
+            _note_arrival(epoch, sources[best], makespan, joined[best], island.makespan)
+    island.inbox = []
+
+
+def _note_arrival(
+    epoch: Epoch, source: int, makespan: int, accepted: bool, known: int | None
+) -> None:
+    island = epoch.island
+    improved = accepted and (known is None or makespan < known)
+    when = (island.schedules, epoch.clock)
+    island.arrivals.append(
+        Arrival(epoch.allowance.epoch, source, island.index, *when, makespan, accepted, improved)
+    )
+    if improved:
+        epoch.record(makespan)
 
 
 def _replaced(part: Part, rng: Generator, makespans: ArrayLike, migrant: float) -> int | None:

@@ -4,8 +4,6 @@ import io
 import pickle
 from typing import Any
 
-import numpy as np
-
 from rcpsp.algorithms.island import Arrays, Arrival, Island, Migrant, TraceRow
 from rcpsp.algorithms.protocol import Traits
 from rcpsp.islands.loop import Run
@@ -17,14 +15,12 @@ _MOVED = {
     ("rcpsp.search.protocol", "Migrant"): Migrant,
     ("rcpsp.search.protocol", "Traits"): Traits,
 }
-# The built-in states were tuples. These are today's names of their fields, and of their genes'.
-_MEMBER = "entries length modes signature makespan fitness"
+# The built-in states were tuples. These are today's names of their fields. That of `hybrid` is
+# missing because its version has changed, so its runs begin again.
 _STATES = {
-    "Colony": f"slots size worst {_MEMBER} incumbent incumbent_modes rng counters",
     "Population": "genes scores counters rng",
     "Chooser": "priority modes rng weight spent bias at_random",
 }
-_RENAMED_COUNTERS = {"founders": "initial", "champion_backward": "incumbent_backward"}
 
 
 class _Unpickler(pickle.Unpickler):
@@ -41,23 +37,11 @@ def load_pickled(content: bytes) -> Run:
         island = run.islands[index] = Island(**vars(old))
         if isinstance(island.state, Arrays):
             island.inbox = [
-                (source, Migrant(makespan, _genes(genes, island.state)))
+                (source, Migrant(makespan, _named(["genes", "scores"], genes)))
                 for source, (makespan, genes) in island.inbox
             ]
     return Run(**vars(run))
 
 
 def _named(names: list[str], values: Any) -> Arrays:
-    arrays = Arrays(zip(names, values, strict=True))
-    if "slots" in arrays:
-        fields = arrays["counters"].dtype.descr
-        renamed = [(_RENAMED_COUNTERS.get(name, name), kind) for name, kind in fields]
-        arrays["counters"] = arrays["counters"].view(np.dtype(renamed))
-    return arrays
-
-
-def _genes(genes: Any, state: Arrays) -> Arrays:
-    if "slots" not in state:
-        return _named(["genes", "scores"], genes)
-    side, member = genes
-    return _named(["side", *_MEMBER.split()], [side, *member])
+    return Arrays(zip(names, values, strict=True))

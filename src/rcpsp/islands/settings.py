@@ -1,7 +1,7 @@
 """What decides a run, beside its problem and its algorithm. Each part checks itself."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rcpsp.algorithms.parts import Part, check_part
 from rcpsp.errors import InputError
@@ -10,6 +10,7 @@ from rcpsp.islands.topology import TOPOLOGIES
 
 DEFAULT_SCHEDULES = 50_000
 _MOST_ISLANDS = 4096
+_MOST_SHARERS = 64  # by default, as their traffic grows with the square of their count
 _MOST_SCHEDULES = 10**12
 
 
@@ -37,26 +38,45 @@ class Budget:
 
 @dataclass(frozen=True)
 class Islands:
-    """The island model. `interval` is each island's schedules between migrations."""
+    """The island model. `interval` is each island's schedules between migrations.
+
+    What is None follows the algorithm and the budget: see `resolved`.
+    """
 
     count: int = 1
-    topology: Part = "ring"
+    topology: Part | None = None
     interval: int | None = None
-    migrants: int = 1
-    emigration: Part = "best"
+    migrants: int | None = None
+    emigration: Part | None = None
     replacement: Part | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.count <= _MOST_ISLANDS:
             raise InputError(f"islands.count must be from 1 to {_MOST_ISLANDS}, not {self.count}")
-        check_part("islands.topology", self.topology, TOPOLOGIES)
-        check_part("islands.emigration", self.emigration, EMIGRATIONS)
-        if self.replacement is not None:
-            check_part("islands.replacement", self.replacement, REPLACEMENTS)
+        parts = {"topology": TOPOLOGIES, "emigration": EMIGRATIONS, "replacement": REPLACEMENTS}
+        for name, known in parts.items():
+            if (part := getattr(self, name)) is not None:
+                check_part(f"islands.{name}", part, known)
         if self.interval is not None and self.interval < 1:
             raise InputError(f"islands.interval must be at least 1, not {self.interval}")
-        if self.migrants < 0:
+        if self.migrants is not None and self.migrants < 0:
             raise InputError(f"islands.migrants must not be negative, but is {self.migrants}")
+
+    def resolved(self, shares: bool) -> "Islands":
+        """The model in force for an algorithm with this `shares` trait.
+
+        Its islands share their population, unless a key about single migrants is set.
+        """
+        if self.topology == "shared" and not shares:
+            raise InputError("islands.topology=shared is for algorithm=hybrid only")
+        unset = self.migrants is None and self.emigration is None and self.replacement is None
+        shared = shares and unset and 1 < self.count <= _MOST_SHARERS
+        return replace(
+            self,
+            topology=self.topology or ("shared" if shared else "ring"),
+            migrants=1 if self.migrants is None else self.migrants,
+            emigration=self.emigration or "best",
+        )
 
 
 @dataclass(frozen=True)

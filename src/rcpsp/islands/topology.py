@@ -36,6 +36,7 @@ TOPOLOGIES: dict[str, Callable[[int, np.random.Generator], Routes]] = {
     "complete": _complete,
     "random": _random,
     "none": _none,
+    "shared": _complete,
 }
 
 

@@ -13,8 +13,8 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from rcpsp.algorithms.cpsat.formulation import weighted_sum
+from rcpsp.decoding.conflicts import least_demands
 from rcpsp.decoding.problem import Problem
-from rcpsp.model.calendar import peak_capacity
 
 _MOST_ACTIVITIES = 150
 _UNIT = 10**9  # a weight of 1
@@ -26,12 +26,11 @@ class _Sets:
 
     def __init__(self, problem: Problem) -> None:
         instance = problem.instance
-        pairs = zip(instance.activities, problem.useful_modes, strict=True)
-        modes = [[activity.modes[m] for m in kept] for activity, kept in pairs]
+        modes = problem.modes
         self.durations = [min(mode.duration for mode in kept) for kept in modes]
-        renewable = {k: r for k, r in enumerate(instance.resources) if r.renewable}
-        self._peaks = list(map(peak_capacity, renewable.values()))
-        self._demands = [[min(m.demands[k] for m in kept) for k in renewable] for kept in modes]
+        least, peaks = least_demands(instance, modes)
+        self._peaks: list[int] = peaks.tolist()
+        self._demands: list[list[int]] = least.T.tolist()
         self._before: list[set[int]] = [set() for _ in modes]
         for activity in instance.order:
             for predecessor in instance.predecessors[activity]:

@@ -9,7 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from rcpsp.algorithms.epoch import Epoch
+from rcpsp.algorithms.hybrid import sharing
 from rcpsp.algorithms.hybrid.batches import Kernel, compiled_for, run_batch
+from rcpsp.algorithms.hybrid.mode_prices import priced_choices
 from rcpsp.algorithms.hybrid.population import (
     Context,
     Features,
@@ -21,12 +23,13 @@ from rcpsp.algorithms.hybrid.population import (
     new_parallel_pass_space,
     new_population,
 )
-from rcpsp.algorithms.hybrid.selection import admit
+from rcpsp.algorithms.hybrid.sharing import MEMBER_FIELDS
 from rcpsp.algorithms.island import Arrays, Migrant
 from rcpsp.algorithms.operators.calling import NO_OPERATOR, OperatorCall
 from rcpsp.algorithms.pacing import batches
 from rcpsp.algorithms.parts import OPERATORS, Part, check_part
-from rcpsp.decoding.checking import read_list
+from rcpsp.algorithms.propagation import propagated_bound
+from rcpsp.decoding.checking import read_one_list
 from rcpsp.decoding.compiling import ensure_compiled
 from rcpsp.decoding.network import ActivityList, Indices, new_workspace, piece_room
 from rcpsp.decoding.problem import Problem
@@ -38,9 +41,14 @@ if TYPE_CHECKING:
     from rcpsp.algorithms.operators.binding import BoundOperator
 
 _PLACEMENTS_A_SECOND = 3e7  # a nominal speed, to size the population for a time budget
-_SIZE_FACTOR = 0.5  # members on a side, per square root of the island's budget
+_SIZE_FACTOR = 1.1  # members on a side, per square root of the population's budget
+_MOST_MEMBERS, _MOST_WITH_MODES = 900, 450
+_WEAR = 0.125
+_SHORT_RUN = 20_000  # schedules; its small population needs small tournaments
+_PROOF_AT = 0.05  # the share of the budget after which the bound is raised by propagation
+_PROOF_STEPS = 1.3  # for each placement of the island's budget
+_MOST_PROOF_STEPS = 5e7
 _MOST_ENTRIES = 2_000_000  # in the lists of one side, unless the population is set
-_MEMBER_FIELDS = ("entries", "length", "modes", "signature", "makespan", "fitness")
 _features: WeakKeyDictionary[Problem, Features] = WeakKeyDictionary()
 _kernels: WeakKeyDictionary[Problem, Kernel] = WeakKeyDictionary()
 
@@ -56,8 +64,10 @@ class Hybrid:
     crossover: Part = "window"
     mutation: Part = "shift"
 
-    version: ClassVar[int] = 1
+    version: ClassVar[int] = 2
     fills_cores: ClassVar[bool] = True
+    shares: ClassVar[bool] = True
+    polishes: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if self.population is not None and not 2 <= self.population <= 100_000:
@@ -76,15 +86,17 @@ class Hybrid:
             self._operators(problem, np.random.default_rng(0))
 
     def evolve(self, epoch: Epoch, state: Arrays | None) -> Arrays:
-        problem, schedules = epoch.problem, _expected_schedules(epoch)
+        problem, sharers = epoch.problem, epoch.allowance.sharers
+        schedules = sharers * _expected_schedules(epoch)
         if state is None:
-            size = self.population or _default_size(problem, schedules)
+            size = self.population or _default_size(problem, schedules, sharers)
             seed = int(epoch.rng.integers(2**63))
-            state = Arrays(new_population(problem.network, size, seed)._asdict())
+            state = Arrays(new_population(problem.network, size, seed, sharers)._asdict())
             if epoch.best:
                 self.adopt(epoch, state, epoch.best)
         population = Population(**state)
-        context, operators = self._context(problem, schedules), self._operators(problem, epoch.rng)
+        context = self._context(problem, schedules, sharers)
+        operators = self._operators(problem, epoch.rng)
         calls = {kind: operator.call for kind, operator in operators.items()}
         scratch = _new_scratch(problem, population, **calls)
         kernel = _kernel(problem)
@@ -92,8 +104,17 @@ class Hybrid:
             for operator in operators.values():
                 stack.enter_context(operator.explained())
             for size in batches(epoch, past_bound=True):  # at the bound, the incumbent is polished
-                run_batch(kernel, epoch, context, population, scratch, epoch.spent + size - 1)
+                pause = min(epoch.spent + size - 1, _prove_when_due(epoch))
+                run_batch(kernel, epoch, context, population, scratch, pause)
+                if (epoch.island.makespan or math.inf) <= epoch.target < _incumbent(population):
+                    epoch.finish()  # another island has the optimum
         return state
+
+    def newcomers(self, epoch: Epoch, state: Arrays) -> list[Migrant]:
+        return sharing.newcomers(Population(**state), epoch.allowance.sharers)
+
+    def take_newcomers(self, state: Arrays, migrants: list[Migrant]) -> list[bool]:
+        return sharing.take_newcomers(Population(**state), migrants)
 
     def adopt(self, epoch: Epoch, state: Arrays, solution: Solution) -> bool:
         """Decode the schedule's list as a child. Returns whether it joined."""
@@ -101,7 +122,7 @@ class Hybrid:
             return False
         population = Population(**state)
         if epoch.replacement:  # the child is made in an empty population, and migrates from there
-            own = (*_MEMBER_FIELDS, "slots", "size", "worst")
+            own = (*MEMBER_FIELDS, "rank", "slots", "size", "worst")
             apart = Arrays(state | {name: state[name].copy() for name in own})
             apart["size"][:] = 0
             self._decode_as_child(epoch, Population(**apart), solution)
@@ -119,8 +140,7 @@ class Hybrid:
         child = scratch.offspring
         target = ActivityList(child.entries, len(population.incumbent), child.modes)
         arguments = problem.network, problem.mode_numbers, solution.rows, 0, target, child.marks[0]
-        ensure_compiled(read_list, *arguments)
-        count = max(0, read_list(*arguments)[0])
+        count = max(0, ensure_compiled(read_one_list, *arguments)(*arguments))
         context = self._context(problem, _expected_schedules(epoch))
         run_batch(_kernel(problem), epoch, context, population, scratch, epoch.spent, count)
 
@@ -132,7 +152,7 @@ class Hybrid:
         return [
             Migrant(
                 int(makespan[slot]),
-                Arrays({name: state[name][slot].copy() for name in _MEMBER_FIELDS}, side=side),
+                Arrays({name: state[name][slot].copy() for name in MEMBER_FIELDS}, side=side),
             )
             for side, slot in members[:count]
             if makespan[slot] <= population.counters[0]["horizon"]
@@ -141,15 +161,14 @@ class Hybrid:
     def immigrate(self, epoch: Epoch, state: Arrays, migrant: Migrant) -> bool:
         population, side = Population(**state), migrant.genes["side"]
         members, policy = _members(population, side), epoch.replacement
-        place = len(members)  # the first free slot
-        if policy and len(members):
-            if (chosen := policy(population.makespan[members], migrant.makespan)) is None:
-                return False
-            place = chosen
-        for name in _MEMBER_FIELDS:
-            state[name][population.slots[side, place]] = migrant.genes[name]
-        if place == len(members):
-            return bool(admit(population, side, np.empty_like(population.slots[side])))
+        if not (policy and len(members)):
+            alone = Arrays({name: np.array([genes]) for name, genes in migrant.genes.items()})
+            return sharing.take_newcomers(population, [Migrant(migrant.makespan, alone)])[0]
+        if (place := policy(population.makespan[members], migrant.makespan)) is None:
+            return False
+        for name in MEMBER_FIELDS:
+            state[name][members[place]] = migrant.genes[name]
+        population.rank[members[place]] = migrant.genes["fitness"]
         population.worst[side] = population.fitness[members].argmax()
         return True
 
@@ -165,29 +184,35 @@ class Hybrid:
 
         return {kind: BoundOperator(kind, getattr(self, kind), problem, rng) for kind in plugged}
 
-    def _context(self, problem: Problem, schedules: float) -> Context:
+    def _context(self, problem: Problem, schedules: float, sharers: int = 1) -> Context:
         network, nonrenewables = problem.network, problem.nonrenewables
         if (features := _features.get(problem)) is None:
             features = _features[problem] = build_features(
-                network, nonrenewables, problem.mode_choices, problem.precedence.order
+                network, nonrenewables, priced_choices(problem), problem.precedence.order
             )
         parallel = self.parallel
         if parallel is None:
-            parallel = 0.45 * min(1.0, math.sqrt(5000 / schedules))
+            parallel = 0.45 * min(1.0, math.sqrt(50_000 / schedules))
         # With a choice of modes, working early says little: a slow mode may be the right one.
-        fixed = 1 - len(features.choices.flexible) / len(features.order)
+        activities = len(features.order)
+        fixed = 1 - len(features.choices.flexible) / activities
         params = Parameters(
             radius=float(self.radius),
             parallel=float(parallel),
             shifts=float(self.mutations),
-            slack=1.0 if network.splitting else 1 + fixed,
-            centre_weight=fixed**2 * (2 if network.splitting else 1),
+            slack=2.0 if network.splitting else 2 + 2 * fixed,
+            centre_weight=max(0.8, 1.5 * fixed**2) * (2 if network.splitting else 1),
+            draws=5 if schedules < _SHORT_RUN else 8,
+            wear=_WEAR * sharers,  # each island sees only its own use of a member
+            # In a large project, crossover and its repair change enough modes by themselves.
+            mode_changes=min(0.5, max(0.2, 22 / activities)),
+            upgrades=min(0.1 * activities, max(4.0, 0.04 * activities)),
         )
         if network.timing:
             # Filling gaps spends pauses and set-ups at once, which may be worth more elsewhere.
             lags, costly = has_lags(problem.instance), network.setup > 0
             fill, whole = 0.5 if costly or lags else 0.9, 0.5 * costly
-            params = params._replace(timed=True, lags=lags, fill=fill, whole=whole)
+            params = params._replace(lags=lags, fill=fill, whole=whole)
         return Context(network, nonrenewables, features, params)
 
 
@@ -195,7 +220,6 @@ def _kernel(problem: Problem) -> Kernel:
     """The search, compiled for this problem. No setting changes the types of its arguments."""
     if (kernel := _kernels.get(problem)) is None:
         population = new_population(problem.network, 2, 0)
-        ensure_compiled(admit, population, 0, population.slots[0])
         context, scratch = Hybrid()._context(problem, 1), _new_scratch(problem, population)
         kernel = _kernels[problem] = compiled_for(context, population, scratch)
     return kernel
@@ -220,9 +244,30 @@ def _expected_schedules(epoch: Epoch) -> float:
     return min(allowance.total_schedules, in_time)
 
 
-def _default_size(problem: Problem, schedules: float) -> int:
+def _prove_when_due(epoch: Epoch) -> float:
+    """Let the first island raise the bound, once. Returns the count above which that is due.
+
+    It comes after some search, in which an easy project meets the simple bounds.
+    """
+    if epoch.index or epoch.island.bound:
+        return math.inf
+    if epoch.progress <= _PROOF_AT:
+        return _PROOF_AT * epoch.budget
+    placements = _expected_schedules(epoch) * len(epoch.instance.activities)
+    steps = int(min(_PROOF_STEPS * placements, _MOST_PROOF_STEPS))
+    epoch.prove(propagated_bound(epoch.problem, epoch.closing_bound, steps))
+    return math.inf
+
+
+def _incumbent(population: Population) -> int:
+    return int(population.counters[0]["makespan"])
+
+
+def _default_size(problem: Problem, schedules: float, sharers: int) -> int:
     size = _SIZE_FACTOR * math.sqrt(schedules * min(1, 120 / len(problem.instance.activities)))
-    return max(4, int(min(size, 600, _MOST_ENTRIES / piece_room(problem.network))))
+    room = _MOST_ENTRIES / piece_room(problem.network) / max(1, sharers / 8)
+    most = _MOST_WITH_MODES if len(problem.mode_choices.flexible) else _MOST_MEMBERS
+    return max(4, int(min(size, most, room)))
 
 
 def _members(population: Population, side: int) -> Indices:

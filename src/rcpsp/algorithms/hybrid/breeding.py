@@ -15,15 +15,18 @@ from rcpsp.algorithms.hybrid.population import (
     Scratch,
 )
 from rcpsp.algorithms.hybrid.selection import tournament
-from rcpsp.algorithms.hybrid.variation import cross, cut, dense_window, join, shift
+from rcpsp.algorithms.hybrid.variation import cross, cut, dense_window, join, shift, shuffle_ties
 from rcpsp.algorithms.operators.calling import OperatorCall, call_operator, hand_over
-from rcpsp.decoding.compiling import inlined, inner, merged
+from rcpsp.decoding.compiling import inlined, inner
 from rcpsp.decoding.mode_moves import ModeEffort, vary_modes
 from rcpsp.decoding.network import ACTIVITY, LEFT, ROW_START, ActivityList, Modes, Network
 from rcpsp.decoding.random_numbers import Rng, below, uniform
 from rcpsp.decoding.sorting import list_pieces
 
 INITIAL, CROSSED, POLISHED = range(3)  # the kinds of child
+_FIRST_CHANGES = 2  # of modes, in a first member
+_LEAST_SHIFT = 3  # places, as a shorter move seldom changes the schedule
+_SHIFT_TRIES = 5  # entries in which to look for so much room; the last takes any
 
 
 class ChildPlan(NamedTuple):
@@ -58,10 +61,18 @@ def copy_modes(target: Modes, source: Modes) -> None:
 
 
 @inlined
-def _parents(params: Parameters, population: Population, side: int) -> tuple[int, int]:
-    mother = tournament(population, side, params.mother_draws)
-    father = tournament(population, side, params.father_draws)
-    return mother, tournament(population, side, 1) if father == mother else father
+def _parents(context: Context, population: Population, side: int) -> tuple[int, int]:
+    """Two members. Both wear, so that the fresh ones get their turn before the well tried."""
+    network, _, features, params = context
+    mother = tournament(population, side, params.draws, int64(-1))
+    father = tournament(population, side, params.draws, mother)
+    population.rank[mother] += params.wear * features.unit
+    population.rank[father] += params.wear * features.unit
+    count = population.length[mother]
+    draws = 0 if params.lags else int64(params.ties * (count - 1))
+    mothers, modes = population.entries[mother, :count], population.modes[mother]
+    shuffle_ties(network, mothers, modes, population.rng, draws)
+    return mother, father
 
 
 @inlined
@@ -148,9 +159,13 @@ def _mutate(
                 count, place = count + 1, place + later
         else:
             place = below(rng, count)
-        if place >= 0:
-            reach = params.reach if later else -params.reach
-            shift(network, offspring, rng, count, place, reach, direction)
+        reach = params.reach if later else -params.reach
+        tries = int64(place >= 0) if move < joins + cuts else _SHIFT_TRIES
+        while tries:
+            least = _LEAST_SHIFT if tries > 1 else 1
+            if shift(network, offspring, rng, count, place, reach, direction, least):
+                break
+            place, tries = below(rng, count), tries - 1
     return count
 
 
@@ -182,13 +197,14 @@ def _from_incumbent(
     return counters.pieces, counters.incumbent_backward ^ turn
 
 
-@merged
+@inlined
 def make_child(
     context: Context, population: Population, scratch: Scratch, kind: int, progress: float
 ) -> ChildPlan:
     network, nonrenewables, features, params = context
-    offspring, may_split = scratch.offspring, progress >= params.whole
-    counters, rng, activities = population.counters[0], population.rng, len(offspring.modes)
+    offspring, counters, rng = scratch.offspring, population.counters[0], population.rng
+    activities = len(offspring.modes)
+    may_split = progress >= params.whole and counters.makespan > counters.target
     direction, mother, parallel = 0 if network.anchored else counters.children & 1, -1, 0.0
     joins = cuts = shifts = excess = count = 0
     if kind == POLISHED:
@@ -196,7 +212,7 @@ def make_child(
         if count > activities:
             joins, shifts = min(1, below(rng, 4)), below(rng, 3)
     elif kind == CROSSED:
-        mother, father = _parents(params, population, direction)
+        mother, father = _parents(context, population, direction)
         if scratch.crossover.entry:
             call, parents = scratch.crossover, (mother, father)
             count = _plugged_crossover(network, call, population, offspring, parents, direction)
@@ -208,16 +224,21 @@ def make_child(
             count = _plugged_mutation(network, call, offspring, count, room, direction)
         if network.splitting and may_split:
             cuts = _round_at_random(rng, params.cuts)
-            joins = _round_at_random(rng, params.joins) if params.timed else 0
+            joins = _round_at_random(rng, params.joins) if features.timed else 0
         else:
             parallel = params.parallel * (1 - progress) ** params.parallel_decay
     else:
         copy_modes(offspring.modes, nonrenewables.affordable)
+        likely = features.choices.likely[0]
+        for row in range(len(likely) if counters.children else 0):
+            offspring.modes[features.choices.flexible[row]] = likely[
+                row, below(rng, likely.shape[1])
+            ]
         parallel = 0.8
     if len(features.choices.flexible) and kind != POLISHED:
-        effort = ModeEffort(2 * activities * (counters.children > 0), params.mode_draws, activities)
+        effort = ModeEffort(_FIRST_CHANGES * (counters.children > 0), params.mode_draws, activities)
         if kind == CROSSED:
-            upgrades = _round_at_random(rng, params.upgrades * activities)
+            upgrades = _round_at_random(rng, params.upgrades)
             effort = ModeEffort(
                 _round_at_random(rng, params.mode_changes), params.mode_draws, upgrades
             )
@@ -238,6 +259,8 @@ def make_child(
     if mother >= 0 and _is_copy(population, offspring, count, mother) and below(rng, 20):
         count = 0
     by_events = not (network.anchored or params.lags) and uniform(rng) < parallel
-    fill_gaps = kind != POLISHED and may_split and (not params.timed or uniform(rng) < params.fill)
+    fill_gaps = (
+        kind != POLISHED and may_split and (not features.timed or uniform(rng) < params.fill)
+    )
     by_events &= count == activities
     return ChildPlan(kind, count, direction, excess, by_events, fill_gaps)

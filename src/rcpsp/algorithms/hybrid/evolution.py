@@ -21,10 +21,8 @@ from rcpsp.algorithms.hybrid.breeding import (
 from rcpsp.algorithms.hybrid.improvement import decode_and_improve
 from rcpsp.algorithms.hybrid.log import Log, write_row
 from rcpsp.algorithms.hybrid.population import Context, Population, Scratch
-from rcpsp.algorithms.hybrid.selection import (
-    mean_distance,
-)
-from rcpsp.decoding.compiling import kernel, merged
+from rcpsp.algorithms.hybrid.selection import mean_distance
+from rcpsp.decoding.compiling import inlined, kernel
 
 
 class Batch(NamedTuple):
@@ -38,20 +36,29 @@ class Batch(NamedTuple):
     given: int = 0  # the length of a list in `Offspring` that is to be the first child
 
 
-@merged
+@inlined
 def _next_kind(context: Context, population: Population, progress: float, polish: bool) -> int:
     """The kind of the next child. Now and then it also shrinks the niches and the population."""
     counters, params, sizes = population.counters[0], context.params, population.size
     if polish:
         counters.patience -= 1
         return POLISHED
+    if counters.makespan <= counters.target:
+        if counters.patience == 0:  # start afresh, to meet the bound without splitting
+            sizes[0] = sizes[1] = 0
+            counters.limit = min(counters.limit, params.retry_size)
+            counters.initial = 2 * counters.limit
+        counters.patience -= 1
     if counters.initial > 0 or sizes[0] == 0 or not (context.network.anchored or sizes[1]):
         counters.initial -= 1
         return INITIAL
     if counters.children % 16 == 0 or counters.spread == 0:
         counters.spread = counters.spread or mean_distance(population) + 1
-        counters.radius = counters.spread * params.radius * (1 - progress) ** params.radius_decay
+        scale = (1 - progress) ** params.radius_decay + params.last_radius
+        counters.radius = counters.spread * params.radius * scale
         full = population.slots.shape[1] - 1
+        if counters.makespan <= counters.target:
+            full = min(full, params.retry_size)
         counters.limit = max(min(full, 3), int64(full * (1 - progress * (1 - params.last_size))))
     return CROSSED
 
@@ -67,7 +74,8 @@ def evolve(
 
     Where a call pauses has no effect on what follows. At the lower bound and at the end of the
     budget, the search turns to polishing: it takes pauses out of the best schedule, and makes sure
-    that it comes from a forward pass, so that nothing in it starts later than it must.
+    that it comes from a forward pass, so that nothing in it starts later than it must. If pauses
+    remain at the bound, a search without splitting gets a chance to meet it too.
     """
     _, nonrenewables, _, params = context
     counters, offspring = population.counters[0], scratch.offspring
@@ -82,10 +90,10 @@ def evolve(
             best = counters.makespan if improved else best
             next_row, rows = write_row(population, log, rows, best), rows + 1
         progress = max(batch.progress, counters.spent / batch.total)
-        rough = counters.patience > 0 and (
-            counters.backward > 0 or counters.pieces > len(offspring.modes)
-        )
-        done = counters.makespan <= batch.target and not rough
+        paused = counters.pieces > len(offspring.modes)
+        rough = counters.patience > 0 and (counters.backward > 0 or paused)
+        retry = paused and -counters.patience < params.retries * len(offspring.modes)
+        done = counters.makespan <= batch.target and not (rough or retry)
         late = counters.makespan <= batch.target or progress >= 1 - params.polishing
         # Polishing trades the incumbent for its equals, so the island must have a new one first.
         changed = reported != (counters.makespan, counters.pieces, counters.backward)

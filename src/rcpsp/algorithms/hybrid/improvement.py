@@ -1,22 +1,20 @@
 """Decoding a child, and forward-backward improvement for as long as it pays."""
 
-import math
-
+import numpy as np
 from numba import boolean, int64
 
 from rcpsp.algorithms.hybrid.breeding import POLISHED, ChildPlan, copy_modes
-from rcpsp.algorithms.hybrid.ordering import keep_list
+from rcpsp.algorithms.hybrid.ordering import keep_list, update_tails
 from rcpsp.algorithms.hybrid.parallel_pass import decode_parallel
 from rcpsp.algorithms.hybrid.population import Context, Pass, Population, Scratch
 from rcpsp.algorithms.hybrid.selection import admit, may_join, tie_breaker, write_signature
-from rcpsp.decoding.compiling import inlined, merged
-from rcpsp.decoding.decoder import decode
+from rcpsp.decoding.compiling import inlined
+from rcpsp.decoding.decoder import inner_decode
 from rcpsp.decoding.network import ActivityList, Modes, Workspace
 from rcpsp.decoding.serial_sgs import ABANDONED, FORWARD, NO_CUTOFF, PassOptions
 from rcpsp.decoding.sorting import list_pieces
 
 _PATIENCE = 40  # polishing passes per activity
-_SHARES = 1024  # an abandoned pass is rounded up to such a part, so that sums are exact
 
 
 @inlined
@@ -39,13 +37,15 @@ def _update_incumbent(
 
 
 @inlined
-def _worst_makespan(population: Population, side: int) -> int:
+def _worst(population: Population, side: int) -> tuple[int, float]:
+    """The makespan and the fitness of the worst member of a side that is full."""
     if population.size[side] < population.counters[0].limit:
-        return NO_CUTOFF // 2
-    return population.makespan[population.slots[side, population.worst[side]]]
+        return NO_CUTOFF // 2, np.inf
+    slot = population.slots[side, population.worst[side]]
+    return population.makespan[slot], population.fitness[slot]
 
 
-@merged
+@inlined
 def _offer_to_side(
     context: Context,
     population: Population,
@@ -53,38 +53,39 @@ def _offer_to_side(
     side: int,
     outcome: Pass,
     penalty: int,
-) -> int:
-    """Put the last pass's schedule forward for a side. Returns its slot there, or -1."""
+) -> tuple[bool, float]:
+    """Put the last pass's schedule forward for a side. Returns whether it joined; its fitness."""
     network, _, features, params = context
     work, offspring = scratch.decoder, scratch.offspring
-    _, makespan, count = outcome
-    fitness = (
-        makespan + penalty + tie_breaker(network, features, params, work, offspring.modes, outcome)
-    )
-    if params.timed and makespan > network.horizon:  # the violation alone must decide
+    direction, makespan, count = outcome
+    update_tails(network, features, offspring, direction)
+    tail = offspring.tail[direction]
+    fitness = tie_breaker(tail, features, params, work, offspring.modes, outcome)
+    fitness += makespan + penalty
+    if features.timed and makespan > network.horizon:  # the violation alone must decide
         fitness = makespan + penalty + 1 - 1 / (1 + fitness - makespan - penalty)
     if not may_join(population, side, fitness):
-        return -1
+        return False, fitness
     slot = int64(population.slots[side, population.size[side]])
     population.fitness[slot], population.makespan[slot] = fitness, makespan + penalty
     write_signature(features, work.finish, offspring.modes, population.signature[slot])
     if not admit(population, side, offspring.near):
-        return -1
-    population.length[slot] = count
+        return False, fitness
+    population.length[slot], population.unsent[slot] = count, True
     copy_modes(population.modes[slot], offspring.modes)
     ordered = list_pieces(network, offspring, work.pieces, count, makespan, not network.anchored)
     keep_list(features, offspring, work.pieces, count, ordered, population.entries[slot])
-    return slot
+    return True, fitness
 
 
-@merged
+@inlined
 def decode_and_improve(
     context: Context, population: Population, scratch: Scratch, child: ChildPlan, limit: float
 ) -> None:
     """Decode the child, then turn it round and decode it again for as long as it improves.
 
     A first pass is abandoned once it cannot come near the worst member. One that comes near, or
-    joins, earns a second pass.
+    joins, earns a second pass. Every pass counts as a whole schedule.
     """
     network, _, features, params = context
     work, offspring, space = scratch.decoder, scratch.offspring, scratch.parallel
@@ -94,7 +95,7 @@ def decode_and_improve(
     previous = NO_CUTOFF
     while counters.spent + 1 <= limit:
         side, first = 0 if network.anchored else 1 - direction, previous == NO_CUTOFF
-        worst = _worst_makespan(population, side)
+        worst, worst_fitness = _worst(population, side)
         cutoff = worst + int64(params.slack * features.unit + 0.5) if first else NO_CUTOFF
         if child.kind == POLISHED:
             cutoff = counters.makespan
@@ -104,23 +105,23 @@ def decode_and_improve(
         else:
             mirror = min(previous, network.horizon) if direction else FORWARD
             options = PassOptions(mirror, cutoff, child.fill_gaps, boolean(True))
-            makespan, placed = decode(network, work, offspring.entries, count, modes, options)
-        if makespan == ABANDONED:
-            counters.spent += math.ceil(_SHARES * placed / count) / _SHARES
-            return
+            makespan, placed = inner_decode(network, work, offspring.entries, count, modes, options)
         counters.spent += 1
-        count, outcome, slot = placed, Pass(direction, makespan, placed), -1
+        if makespan == ABANDONED:
+            return
+        count, outcome, joined = placed, Pass(direction, makespan, placed), False
         if not (network.anchored and direction):
             if not child.excess:
                 _update_incumbent(population, work, modes, outcome, child.kind == POLISHED)
             if child.kind == POLISHED or makespan > cutoff:
                 return
-            slot = _offer_to_side(context, population, scratch, side, outcome, penalty)
-            if not ((slot >= 0 and makespan < previous) or (first and makespan > worst)):
+            joined, fitness = _offer_to_side(context, population, scratch, side, outcome, penalty)
+            near_miss = 0 < fitness - worst_fitness <= params.near_miss * features.unit
+            if not ((joined and makespan < previous) or (first and near_miss)):
                 return
-            if counters.makespan <= counters.target:
+            if makespan <= counters.target and not child.excess:
                 return
             previous = makespan
-        if slot < 0 or network.anchored:
+        if not joined or network.anchored:
             list_pieces(network, offspring, work.pieces, count, makespan, boolean(True))
         direction = 1 - direction

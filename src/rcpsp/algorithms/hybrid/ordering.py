@@ -38,6 +38,24 @@ def keep_list(
 
 
 @inner
+def update_tails(
+    network: Network, features: Features, offspring: Offspring, direction: int
+) -> None:
+    """Make `offspring.tail` that of the child's modes, for passes in this direction."""
+    if not len(features.choices.flexible) or features.timed:
+        return
+    count, tail = len(features.order), offspring.tail[direction]
+    first_link = network.first_link[direction]
+    for activity in range(count):
+        tail[activity] = 0
+    for place in range(count):
+        activity = features.order[place if direction else count - 1 - place]
+        needed = uint32(tail[activity] + network.duration[offspring.modes[activity]])
+        for link in range(first_link[activity], first_link[activity + 1]):
+            tail[network.links[link]] = max(tail[network.links[link]], needed)
+
+
+@inner
 def random_list(
     network: Network,
     features: Features,
@@ -48,14 +66,15 @@ def random_list(
 ) -> int:
     """A list by latest times, each blurred by up to `noise` critical paths. Returns its length."""
     count, priority, keys = len(features.order), offspring.marks[0], offspring.keys
+    first_link, tail = network.first_link[direction], offspring.tail[direction]
+    update_tails(network, features, offspring, direction)
     longest = max(features.span, 1)
-    first_link = network.first_link[direction]
+    for activity in range(count):
+        longest = max(longest, int64(tail[activity] + network.duration[offspring.modes[activity]]))
     priority[count] = largest = 0
     for place in range(count):
         activity = features.order[count - 1 - place if direction else place]
-        needed = (
-            network.tail[direction, activity] + 0.5 * network.duration[offspring.modes[activity]]
-        )
+        needed = tail[activity] + 0.5 * network.duration[offspring.modes[activity]]
         latest = max(0.0, longest - needed) + noise * features.span * uniform(rng)
         value = int64(latest / (longest * (1.0 + noise)) * 2**20)
         for link in range(first_link[activity], first_link[activity + 1]):

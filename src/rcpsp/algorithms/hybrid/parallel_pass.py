@@ -32,10 +32,10 @@ def _make_eligible(space: ParallelPassSpace, position: int, ready: bool) -> None
 
 
 @inlined
-def _add(free: Amounts, demand: Amounts, write_signature: int) -> None:
+def _add(free: Amounts, demand: Amounts, sign: int) -> None:
     for group in range(0, len(free), GROUP):
         for k in range(GROUP):
-            free[uint64(group + k)] += write_signature * demand[uint64(group + k)]
+            free[uint64(group + k)] += sign * demand[uint64(group + k)]
 
 
 @inlined

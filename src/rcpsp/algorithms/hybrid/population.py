@@ -36,27 +36,32 @@ class Parameters(NamedTuple):
     radius: float  # of a member's niche at first, as a share of the first members' mean distance
     parallel: float  # the share of children decoded by the parallel scheme, at first
     shifts: float  # entries moved in each child, on average
-    slack: float  # a child this much longer than the worst member is still justified
+    slack: float  # a pass is abandoned once it is this much longer than the worst member
     centre_weight: float  # in the fitness: the mean time at which work is done
-    radius_decay: float = 1.4  # the power of the unspent budget that scales the radius
+    draws: int  # the size of a tournament
+    wear: float  # what being a parent once adds to a member's rank in tournaments
+    mode_changes: float  # in each child, on average
+    upgrades: float  # modes tried for spare non-renewables in each child, on average
+    near_miss: float = 1.5  # a child this much less fit than the worst member is still justified
+    last_radius: float = 0.067  # as a share of the first
+    radius_decay: float = 1.8  # the power of the unspent budget that scales the radius
     parallel_decay: float = 1.7
-    last_size: float = 0.37  # the population's share that is left at the end
-    mother_draws: int = 2  # tournament sizes
-    father_draws: int = 3
-    window_draws: int = 6
-    shortest_window: float = 0.07  # as a share of the list
+    last_size: float = 0.3  # the population's share that is left at the end
+    ties: float = 0.25  # pairs of neighbours in the mother's list that may swap, per entry
+    window_draws: int = 14
+    shortest_window: float = 0.12  # as a share of the list
     longest_window: float = 0.72
     reach: int = 60  # the farthest that an entry is moved
     earlier: float = 0.75  # the share of moves towards the front
-    pressure_weight: float = 2.0  # in the fitness: the share of nearly critical activities
-    noise: float = 0.3  # on the first members' priorities, as a share of the critical path
-    mode_changes: float = 0.35  # in each child, on average
+    pressure_weight: float = 4.0  # in the fitness: the share of nearly critical activities
+    noise: float = 0.5  # on the first members' priorities, as a share of the critical path
     mode_draws: int = 6  # candidates for each step of a repair
-    upgrades: float = 0.1  # modes tried for spare non-renewables, per activity
     cuts: float = 0.5  # entries cut in two in each child, on average
     polishing: float = 0.03  # the budget's share, at its end, for removing needless pauses
-    timed: bool = False  # the network has `Timing`, for which the rest is
-    lags: bool = False  # or deadlines; the parallel scheme knows neither
+    retries: int = 150  # children per activity, to meet the bound again without a pause
+    retry_size: int = 100  # of each side, in that search
+    # The rest is for a network with `Timing`.
+    lags: bool = False  # it has lags or deadlines; the parallel scheme knows neither
     fill: float = 1.0  # the share of children whose passes fill gaps
     joins: float = 0.3  # entries made one in each child, on average
     whole: float = 0.0  # the budget's share, at its start, in which nothing is split
@@ -73,6 +78,7 @@ class Features(NamedTuple):
     most_work: float  # no schedule has more than this sum of duration × intensity
     unit: float  # a fifth or so of the mean duration
     span: int  # the critical path
+    timed: bool  # the network has `Timing`
 
 
 COUNTERS = np.dtype(
@@ -89,7 +95,7 @@ COUNTERS = np.dtype(
         ("incumbent_backward", "i8"),
         ("target", "i8"),  # a lower bound on the makespan
         ("horizon", "i8"),
-        ("patience", "i8"),  # passes that polishing may still spend in vain
+        ("patience", "i8"),  # passes that polishing may still spend in vain; below 0, retries made
     ]
 )
 
@@ -106,6 +112,8 @@ class Population(NamedTuple):
     signature: NDArray[np.uint8]  # [slot, activity]: its end and mode, for distances
     makespan: NDArray[np.int64]  # [slot]; above the horizon if the schedule is not valid
     fitness: NDArray[np.float64]  # [slot]; lower is better
+    rank: NDArray[np.float64]  # [slot]: its fitness, plus the wear of having been a parent
+    unsent: NDArray[np.bool_]  # [slot]: born here, and not yet shared with other islands
     incumbent: Decoded  # the best schedule
     incumbent_modes: Modes
     rng: Rng
@@ -122,6 +130,7 @@ class Offspring(NamedTuple):
     keys: NDArray[np.uint64]  # [2, position], for sorting
     buckets: NDArray[np.uint32]
     near: NDArray[np.uint32]  # positions in a side
+    tail: NDArray[np.uint32]  # as `Network.tail`, but in the child's modes
 
 
 class ParallelPassSpace(NamedTuple):
@@ -171,7 +180,7 @@ def build_features(
     share = resource_shares(network)
     work = share * network.duration[:, None]
     load = work[nonrenewables.affordable].sum(axis=0)
-    scarcity = np.square(load / max(load.max(), 1e-9))
+    scarcity = np.square(np.square(load / max(load.max(), 1e-9)))
     intensity = ((share * scarcity).sum(axis=1) + 1e-6).astype(np.float32)
     durations = network.duration[network.duration > 0]
     return Features(
@@ -185,19 +194,16 @@ def build_features(
         most_work=float((intensity * network.duration).sum()) + 1,
         unit=float(durations.mean()) / 5.5 if len(durations) else 1.0,
         span=int((network.tail[0].astype(np.int64) + network.duration[first_modes]).max()),
+        timed=network.timing is not None,
     )
 
 
-def new_population(network: Network, size: int, seed: int) -> Population:
-    """An empty population with room for `size` members on each side."""
+def new_population(network: Network, size: int, seed: int, islands: int = 1) -> Population:
+    """An empty population with room for `size` members on each side, shared by `islands`."""
     count, room, slots = len(network.splittable), piece_room(network), 2 * (size + 1)
     counters = np.zeros(1, COUNTERS)
-    counters["initial"], counters["limit"], counters["makespan"] = (
-        2 * size,
-        size,
-        network.horizon + 1,
-    )
-    counters["horizon"] = network.horizon
+    counters["initial"], counters["limit"] = 2 * max(size // islands, min(size, 8)), size
+    counters["makespan"], counters["horizon"] = network.horizon + 1, network.horizon
     return Population(
         slots=np.arange(slots, dtype=np.uint32).reshape(2, -1),
         size=np.zeros(2, np.int64),
@@ -208,6 +214,8 @@ def new_population(network: Network, size: int, seed: int) -> Population:
         signature=np.zeros((slots, count + -count % PERIODS), np.uint8),
         makespan=np.zeros(slots, np.int64),
         fitness=np.zeros(slots, np.float64),
+        rank=np.zeros(slots, np.float64),
+        unsent=np.zeros(slots, np.bool_),
         incumbent=np.zeros((room, 4), np.uint32),
         incumbent_modes=np.zeros(count, np.uint32),
         rng=new_rng(seed),
@@ -227,6 +235,7 @@ def new_offspring(
         keys=np.zeros((2, room), np.uint64),
         buckets=np.zeros(BUCKETS, np.uint32),
         near=np.zeros(population.slots.shape[1], np.uint32),
+        tail=network.tail.copy(),
     )
 
 

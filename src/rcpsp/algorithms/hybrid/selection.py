@@ -5,14 +5,14 @@ from numba import float32, int32, int64, uint64
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Features, Parameters, Pass, Population
-from rcpsp.decoding.compiling import inlined, inner, kernel
-from rcpsp.decoding.network import ACTIVITY, END, PERIODS, START, Indices, Modes, Network, Workspace
+from rcpsp.decoding.compiling import inlined, inner
+from rcpsp.decoding.network import ACTIVITY, END, PERIODS, START, Indices, Modes, Workspace
 from rcpsp.decoding.random_numbers import below
 from rcpsp.decoding.vectors import byte_distance
 
 _FARTHEST = 24  # units: one activity adds no more than this to a distance
 _MODE_APART = 8  # units that another mode counts for
-_NEARLY_CRITICAL = 4.0  # units of float
+_NEARLY_CRITICAL = 6.0  # units of float
 _FEWEST = 4  # members that a newcomer leaves alive
 
 
@@ -36,19 +36,20 @@ def mean_distance(population: Population) -> float:
     return total / 200
 
 
-@inlined
-def tournament(population: Population, side: int, draws: int) -> int:
-    """The slot of the fittest of some random members."""
-    winner = population.slots[side, uint64(below(population.rng, population.size[side]))]
-    for _ in range(draws - 1):
-        rival = population.slots[side, uint64(below(population.rng, population.size[side]))]
-        winner = rival if population.fitness[rival] < population.fitness[winner] else winner
-    return int64(winner)
+@inner
+def tournament(population: Population, side: int, draws: int, barred: int) -> int:
+    """The slot of the best ranked of some random members; `barred` only if no other is drawn."""
+    slots, size, winner, best = population.slots[side], population.size[side], barred, np.inf
+    for _ in range(draws):
+        rival = int64(slots[uint64(below(population.rng, size))])
+        rank = np.inf if rival == barred else population.rank[uint64(rival)]
+        winner, best = rival if rank < best else winner, min(rank, best)
+    return winner
 
 
 @inlined
 def tie_breaker(
-    network: Network,
+    tail: Indices,
     features: Features,
     params: Parameters,
     work: Workspace,
@@ -59,13 +60,13 @@ def tie_breaker(
 
     It favours schedules that do their work early and have few activities that hold up the end.
     """
-    direction, makespan, count = outcome
+    _, makespan, count = outcome
     weight = moment = 0.0
     for piece in range(count):
         start, end = int64(work.pieces[piece, START]), int64(work.pieces[piece, END])
         amount = features.intensity[modes[work.pieces[piece, ACTIVITY]]] * float32(end - start)
         weight, moment = weight + amount, moment + amount * (start + end)
-    margin, tail, pressure = int64(_NEARLY_CRITICAL * features.unit) + 1, network.tail[direction], 0
+    margin, pressure = int64(_NEARLY_CRITICAL * features.unit) + 1, 0
     scale = float32(16 / margin)
     for activity in range(len(modes)):
         over = int32(work.finish[activity] + tail[activity] - makespan + margin)
@@ -102,7 +103,7 @@ def may_join(population: Population, side: int, fitness: float) -> bool:
     )
 
 
-@kernel
+@inner
 def admit(population: Population, side: int, near: Indices) -> bool:
     """Let the candidate in the side's first free slot join, unless a neighbour is as fit.
 
@@ -120,6 +121,7 @@ def admit(population: Population, side: int, near: Indices) -> bool:
                 return False
             near[neighbours], neighbours = place, neighbours + 1
     population.size[side] += 1
+    population.rank[candidate], population.unsent[candidate] = fitness[candidate], False
     for index in range(neighbours):
         if index == 0 or population.size[side] > _FEWEST:
             _remove(population, side, near[neighbours - 1 - index])

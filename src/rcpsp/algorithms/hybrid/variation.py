@@ -4,7 +4,7 @@ from numba import int64, uint64
 
 from rcpsp.algorithms.hybrid.population import TIME, WORK, Offspring, Parameters
 from rcpsp.decoding.compiling import inlined, inner
-from rcpsp.decoding.network import ACTIVITY, LEFT, Entries, Indices, Network
+from rcpsp.decoding.network import ACTIVITY, LEFT, Entries, Indices, Modes, Network
 from rcpsp.decoding.random_numbers import Rng, below, uniform
 
 _UNTOUCHED = 2**32 - 1  # more periods left than any activity has
@@ -16,6 +16,26 @@ def _density(member: Entries, first: int, last: int, unit: float) -> float:
     low, high = uint64(first), uint64(last)
     periods = int64(member[high, TIME]) - int64(member[low, TIME])
     return (int64(member[high, WORK]) - int64(member[low, WORK])) / (periods + unit)
+
+
+@inner
+def shuffle_ties(network: Network, member: Entries, modes: Modes, rng: Rng, draws: int) -> None:
+    """Swap some neighbours that have the same time. The list still stands for its schedule.
+
+    Two activities that take time and start together cannot be linked from finish to start.
+    """
+    for _ in range(draws):
+        place = uint64(below(rng, len(member) - 1))
+        after = place + uint64(1)
+        one, other = member[place, ACTIVITY], member[after, ACTIVITY]
+        lasting = min(network.duration[modes[one]], network.duration[modes[other]]) > 0
+        source = after if lasting & (member[place, TIME] == member[after, TIME]) else place
+        left = member[place, LEFT]
+        member[place, ACTIVITY], member[place, LEFT] = (
+            member[source, ACTIVITY],
+            member[source, LEFT],
+        )
+        member[source, ACTIVITY], member[source, LEFT] = one, left
 
 
 @inner
@@ -90,10 +110,11 @@ def shift(
     place: int,
     reach: int,
     direction: int,
-) -> None:
-    """Move one entry by up to `reach` places, if negative towards the front.
+    least: int,
+) -> bool:
+    """Move one entry by from `least` to `reach` places, if that is negative towards the front.
 
-    It passes no entry of its own activity, nor of one linked to it.
+    It passes no entry of its own activity, nor of one linked to it. Returns whether it had room.
     """
     entries, barred = offspring.entries, offspring.marks[0]
     activity, step = entries[place, ACTIVITY], 1 if reach > 0 else -1
@@ -106,8 +127,10 @@ def shift(
     barred[activity], room = 1, 0
     while place + room != last and not barred[entries[uint64(place + room + step), ACTIVITY]]:
         room += step
-    if room:
-        _move(entries, place, place + step * (1 + below(rng, abs(room))))
+    if abs(room) < least:
+        return False
+    _move(entries, place, place + step * (least + below(rng, abs(room) - least + 1)))
+    return True
 
 
 @inlined

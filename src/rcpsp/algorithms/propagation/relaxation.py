@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rcpsp.decoding.conflicts import conflicts, least_demands
 from rcpsp.decoding.network import Whole
 from rcpsp.decoding.problem import Problem
-from rcpsp.model.calendar import peak_capacity
 
 EARLIEST, LATEST = 0, 1  # the rows of `Windows`
 Windows = Whole  # [2, activity]: its earliest start and its latest finish
@@ -57,29 +57,22 @@ def relax(problem: Problem, longest: int) -> Relaxation:
     duration = np.array([min(mode.duration for mode in modes) for modes in problem.modes], np.int64)
     by_float = np.argsort(-(head + duration + tail), kind="stable")
     duration = duration // unit * (whole | (unit == 1))
-    renewable = {k: resource for k, resource in enumerate(instance.resources) if resource.renewable}
-    least = [[min(mode.demands[k] for mode in modes) for modes in problem.modes] for k in renewable]
-    demand = np.array(least, np.int64).reshape(len(renewable), len(duration)) * (duration > 0)
-    capacity = np.array(list(map(peak_capacity, renewable.values())), np.int64)
+    demand, capacity = least_demands(instance, problem.modes)
+    demand *= duration > 0
     deadline = [longest if a.deadline is None else a.deadline for a in instance.activities]
     links = [(first, second) for first in instance.order for second in instance.successors[first]]
     return Relaxation(
         *(unit, head, tail, np.array(deadline, np.int64), duration, whole, demand, capacity),
         links=np.array(links, np.int64).reshape(-1, 2),
-        conflicts=_conflicts(demand * whole, capacity),
+        conflicts=_conflicting_pairs(demand * whole, capacity),
         by_float=by_float[(whole & (duration > 0))[by_float]],
     )
 
 
-def _conflicts(demand: Whole, capacity: Whole) -> Whole:
-    count = demand.shape[1]
-    if count > _MOST_PAIRED:
+def _conflicting_pairs(demand: Whole, capacity: Whole) -> Whole:
+    if demand.shape[1] > _MOST_PAIRED:
         return np.empty((0, 2), np.int64)
-    clash = np.zeros((count, count), np.bool_)
-    for needs, most in zip(demand, capacity, strict=True):
-        clash |= (needs[:, None] + needs > most) & (needs[:, None] > 0) & (needs > 0)
-    np.fill_diagonal(clash, False)
-    return np.ascontiguousarray(np.argwhere(clash))
+    return np.ascontiguousarray(np.argwhere(conflicts(demand, capacity)))
 
 
 def trial_windows(relaxation: Relaxation, makespan: int) -> Windows:

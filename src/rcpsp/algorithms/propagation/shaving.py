@@ -1,6 +1,6 @@
 """Applying the rules until they settle, and shaving: trying an activity at its window's edge."""
 
-from numba import boolean
+from numba import boolean, int64
 
 from rcpsp.algorithms.propagation.relaxation import EARLIEST, LATEST, Relaxation, Space, Windows
 from rcpsp.algorithms.propagation.rules import (
@@ -19,7 +19,7 @@ from rcpsp.decoding.compiling import inner, kernel
 @inner
 def _propagation_refutes(project: Relaxation, windows: Windows, space: Space, energy: bool) -> bool:
     """Apply the rules, the cheapest first, until they settle or the effort is spent."""
-    end, outcome = 0, NARROWED
+    end, outcome = int64(0), NARROWED
     for finish in windows[LATEST]:
         end = max(end, finish)
     size = len(project.capacity) * len(project.duration)
