@@ -12,7 +12,7 @@ def test_any_length_of_batches_gives_the_same_schedule_and_trace(monkeypatch, wo
         instance = rcpsp.generate(60, seed=seed, resource_factor=0.75, resource_strength=0.2)
         found = set()
         for seconds in (0, 0.0002, 60):
-            monkeypatch.setattr(pacing, "_BATCH_SECONDS", seconds)
+            monkeypatch.setattr(pacing, "_UNTIMED_SECONDS", seconds)
             result = rcpsp.solve(instance, *words, "budget.schedules=5000")
             found.add((result.schedule, *(row._replace(seconds=0) for row in result.trace)))
         assert len(found) == 1

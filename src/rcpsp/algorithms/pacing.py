@@ -1,11 +1,12 @@
 """How much work to hand a kernel at a time, since it cannot look at the clock."""
 
+import math
 import time
 from collections.abc import Iterator
 
 from rcpsp.algorithms.epoch import Epoch
 
-_BATCH_SECONDS = 0.004
+_BATCH_SECONDS, _UNTIMED_SECONDS = 0.004, 0.025  # with a time limit, and without
 
 
 def batches(epoch: Epoch, *, past_bound: bool = False) -> Iterator[int]:
@@ -19,4 +20,6 @@ def batches(epoch: Epoch, *, past_bound: bool = False) -> Iterator[int]:
         began, spent = time.perf_counter(), epoch.island.spent
         yield size
         pace = (epoch.island.spent - spent) / max(time.perf_counter() - began, 1e-9)
-        size = max(1, int(pace * min(_BATCH_SECONDS, epoch.seconds_left)))
+        left = epoch.seconds_left
+        seconds = min(_BATCH_SECONDS, left) if left < math.inf else _UNTIMED_SECONDS
+        size = max(1, int(pace * seconds))

@@ -23,7 +23,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.caching import UserProvidedCacheLocator
 
-from rcpsp.decoding.linking import InnerCompiler, KernelCompiler
+from rcpsp.decoding.linking import InnerCompiler, InnerDispatcher, KernelCompiler, SeldomCompiler
 from rcpsp.decoding.setup_time import setting_up
 
 _PACKAGE = Path(__file__).parent.parent
@@ -34,7 +34,8 @@ _log = logging.getLogger("rcpsp")
 _ready: dict[Any, Callable[..., Any]] = {}
 _config: Any = numba.config
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}  # or it is the caller's
+INNER_OPTIONS = _INNER | {"pipeline_class": InnerCompiler}
 
 
 @cache
@@ -118,13 +119,23 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    """A function that only kernels call. Calling it from Python crashes the process."""
-    return numba.njit(**INNER_OPTIONS)(function)
+    """A function that only kernels call. Neither Python nor plain Numba code can."""
+    return _inner(function, InnerCompiler)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """An `inner` function that is small or hot enough to be merged into its callers."""
-    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
+    return _inner(function, InnerCompiler, forceinline=True)
+
+
+def seldom(function: Callable[..., Any]) -> Any:
+    """An `inner` function that takes little of a run's time. It is optimised less, and sooner."""
+    return _inner(function, SeldomCompiler)
+
+
+def _inner(function: Callable[..., Any], pipeline: type, **options: bool) -> Any:
+    options = _INNER | options | {"nopython": True}
+    return InnerDispatcher(function, targetoptions=options, pipeline_class=pipeline)
 
 
 class _NotCached(Exception):

@@ -7,6 +7,7 @@ from numba.extending import overload
 
 from rcpsp.decoding.compiling import INNER_OPTIONS, kernel
 from rcpsp.decoding.network import Entries, Modes, Network, Workspace
+from rcpsp.decoding.references import by_reference, field_type
 from rcpsp.decoding.serial_sgs import PassOptions, serial_pass
 from rcpsp.decoding.unscheduling_sgs import unscheduling_pass
 
@@ -21,7 +22,7 @@ def _choose_pass(
     network: Any, work: Any, entries: Any, count: Any, modes: Any, options: Any
 ) -> Any:
     """The scheme for the type of `network`. Only that one is compiled."""
-    plain = network[network.fields.index("timing")] is types.none
+    plain = field_type(network, "timing") is types.none
     return serial_pass if plain else unscheduling_pass
 
 
@@ -40,4 +41,4 @@ def decode(
     done. A makespan above the horizon is that of a schedule that is not valid. A backward pass
     ignores release times.
     """
-    return inner_decode(network, work, entries, count, modes, options)
+    return inner_decode(by_reference(network), by_reference(work), entries, count, modes, options)

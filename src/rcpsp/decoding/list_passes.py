@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import boolean, int64, uint64
+from numba import int64, uint64
 from numpy.typing import NDArray
 
 from rcpsp.decoding.checking import read_list
@@ -208,7 +208,7 @@ def serial_passes(
         for turn in range(turns):
             # Gaps filled under limits or lags may undo what the first pass found.
             fill_gaps = job.fill_gaps and (turn == 0 or network.timing is None)
-            options = PassOptions(mirror, int64(NO_CUTOFF), fill_gaps, boolean(False))
+            options = PassOptions(mirror, int64(NO_CUTOFF), fill_gaps, False)
             makespan, count = decode(network, work, space.entries, count, space.modes, options)
             if job.improve:
                 list_pieces(network, space, work.pieces, count, makespan, turn < turns - 1)
@@ -244,7 +244,7 @@ def parallel_passes(
             sampler.priority[space.modes[space.entries[position, ACTIVITY]]] = -position
         makespan, count = parallel_pass(network, scratch, sampler)
         makespan = makespan if usable else network.horizon + 1
-        _write_back(numbers, space, lists.rows[index], scratch.pieces, count, boolean(False))
+        _write_back(numbers, space, lists.rows[index], scratch.pieces, count, False)
         lists.makespans[index], index = (
             makespan if makespan <= network.horizon else math.inf,
             index + 1,

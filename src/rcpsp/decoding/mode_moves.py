@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import boolean, int64
+from numba import int64
 from numpy.typing import NDArray
 
 from rcpsp.decoding.compiling import inlined, inner, kernel
@@ -102,7 +102,7 @@ def vary_modes(
             excess = _excess(nonrenewables, used, 0, 0)
         step += 1
     for _ in range(0 if excess else upgrades):
-        activity, mode = _other_mode(choices, modes, rng, boolean(False))
+        activity, mode = _other_mode(choices, modes, rng, False)
         gain = choices.burden[modes[activity]] - choices.burden[mode]
         price = choices.price[mode] - choices.price[modes[activity]]
         lighter = activity != changed and gain > _THRIFT * price

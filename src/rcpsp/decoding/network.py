@@ -4,7 +4,7 @@ Kernels know an activity by its position in the instance. They number the useful
 activities in one sequence, so a *mode* here is an index into `Network.duration`.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ Indices = NDArray[np.uint32]
 Entries = NDArray[np.uint32]  # an activity list: [position, ACTIVITY / LEFT]
 Modes = NDArray[np.uint32]  # [activity]: its mode
 Rows = NDArray[np.int64]  # a user's list: [position, ROW_…], or only the first column
-Decoded = NDArray[np.uint32]  # a schedule: [piece, ACTIVITY / DONE / START / END]
+Decoded = Annotated[NDArray[np.uint32], 4]  # a schedule: [piece, ACTIVITY / DONE / START / END]
 Amounts = NDArray[Any]  # of resources, in the narrowest type that holds the capacities
 
 

@@ -11,6 +11,8 @@ from rcpsp.decoding.vectors import (
     all_at_least,
     leading_zeros,
     lowest_bits,
+    opaque,
+    rarely,
     subtract,
     trailing_zeros,
 )
@@ -19,7 +21,8 @@ from rcpsp.decoding.vectors import (
 @inlined
 def group_of(values: Amounts, first: int) -> tuple[int, int, int, int]:
     """`GROUP` neighbouring elements, as a tuple."""
-    return values[first], values[first + 1], values[first + 2], values[first + 3]
+    at, one = uint64(first), uint64(1)
+    return values[at], values[at + one], values[at + one + one], values[at + uint64(3)]
 
 
 @inlined
@@ -27,7 +30,8 @@ def fitting(free: Amounts, demand: Amounts, mode: int, offset: int) -> int:
     """The mask of the window at `offset` in which every resource has enough for `mode`."""
     length, group = free.shape[1], GROUP
     fit = all_at_least(free, offset, length, group_of(demand[mode], 0))
-    while group < demand.shape[1]:
+    while rarely(group < demand.shape[1]):
+        length = opaque(length)  # or the usual case would prepare this loop
         fit &= all_at_least(free, group * length + offset, length, group_of(demand[mode], group))
         group += GROUP
     return fit
@@ -40,9 +44,10 @@ def take(free: Amounts, demand: Amounts, mode: int, offset: int, mask: int) -> N
     for k in range(GROUP):
         subtract(free, k * length + offset, demand[mode, k], mask)
     group = GROUP
-    while group < demand.shape[1]:
-        for k in range(group, group + GROUP):
-            subtract(free, k * length + offset, demand[mode, k], mask)
+    while rarely(group < demand.shape[1]):
+        length = opaque(length)
+        for k in range(GROUP):
+            subtract(free, (group + k) * length + offset, demand[mode, uint64(group + k)], mask)
         group += GROUP
 
 
@@ -50,18 +55,15 @@ def take(free: Amounts, demand: Amounts, mode: int, offset: int, mask: int) -> N
 def _run_starts(fit: int, length: int) -> int:
     """The bits at which `length` set bits in a row begin.
 
-    Each step doubles the length that a bit vouches for. Steps beyond the need shift by 0, which
-    is cheaper than a branch that the processor cannot predict.
+    Each step halves the length that is still to be vouched for. Steps beyond the need shift by 0,
+    which is cheaper than a branch that the processor cannot predict.
     """
-    covered = 1
     for _ in range(4):
-        step = min(covered, length - covered)
-        fit &= fit >> uint64(step)
-        covered += step
-    while covered < length:
-        step = min(covered, length - covered)
-        fit &= fit >> uint64(step)
-        covered += step
+        fit &= fit >> uint64(length >> 1)
+        length -= length >> 1
+    while rarely(length > 1):
+        fit &= fit >> uint64(length >> 1)
+        length -= length >> 1
     return fit
 
 

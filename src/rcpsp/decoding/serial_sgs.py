@@ -8,7 +8,7 @@ on the reversed links and the mirrored calendar; its times count back from the e
 
 from typing import NamedTuple
 
-from numba import boolean, int64, uint64
+from numba import int64, uint64
 
 from rcpsp.decoding.compiling import inlined, inner
 from rcpsp.decoding.event_profile import book_events
@@ -29,8 +29,8 @@ from rcpsp.decoding.network import (
     Network,
     Workspace,
 )
-from rcpsp.decoding.period_profile import book_gaps, book_run
-from rcpsp.decoding.vectors import fill, leading_zeros, trailing_zeros
+from rcpsp.decoding.period_profile import book_gaps, book_run, group_of
+from rcpsp.decoding.vectors import fill, leading_zeros, rarely, trailing_zeros
 
 FORWARD = -1  # in place of the time from which a backward pass counts
 ABANDONED = -1  # in place of a makespan
@@ -121,15 +121,14 @@ def reset_profile(network: Network, work: Workspace, mirror: int) -> int:
 
 
 @inlined
-def _ready(network: Network, finish: Indices, direction: int, activity: int) -> int:
-    """The time at which the activity is released and all its predecessors have ended."""
-    ready = int64(network.release[uint64(direction), activity])
-    link = network.first_link[uint64(direction), activity] + uint64(0)
+def _ready(links: Indices, first_link: Indices, finish: Indices, activity: int, ready: int) -> int:
+    """The time from `ready` on at which all the activity's predecessors have ended."""
+    link = first_link[activity] + uint64(0)
     while True:
-        for offset in range(GROUP):
-            ready = max(ready, int64(finish[network.links[link + uint64(offset)]]))
+        a, b, c, d = group_of(links, link)
+        ready = max(ready, max(max(finish[a], finish[b]), max(finish[c], finish[d])))
         link += uint64(GROUP)
-        if link == network.first_link[uint64(direction), activity + uint64(1)]:
+        if link == first_link[activity + uint64(1)]:
             return ready
 
 
@@ -158,12 +157,11 @@ def _book(
 @inlined
 def _extend(work: Workspace, placed: int, activity: int, done: int, start: int, end: int) -> int:
     """Note a stretch of work: as a new piece, unless it goes on from the last. Counts pieces."""
-    if done and start == work.finish[activity]:
-        work.pieces[work.last_piece[activity], END] = work.finish[activity] = end
-        return placed
-    add_piece(work, placed, activity, done, start, end)
-    work.last_piece[activity], work.finish[activity] = placed, end
-    return placed + 1
+    add_piece(work, placed, activity, done, start, end)  # in vain, rather than after a branch
+    goes_on = (done > 0) & (start == work.finish[activity])
+    piece = uint64(placed + (work.last_piece[activity] - placed) * goes_on)
+    work.last_piece[activity], work.finish[activity], work.pieces[piece, END] = piece, end, end
+    return placed + 1 - goes_on
 
 
 @inlined
@@ -210,18 +208,22 @@ def _place_all(
     """
     entries, count, modes = listing
     finish, direction = work.finish, uint64(options.mirror != FORWARD)
+    first_link, release = network.first_link[direction], network.release[direction]
+    tail = network.tail[direction]
     makespan = placed = floor = next_floor = starts = 0
+    chunk_end = _CHUNK if options.short_sight else -1
     for position in range(count):
-        if position % _CHUNK == 0 and options.short_sight:
+        if rarely(position == chunk_end):
             floor, next_floor, starts = next_floor, starts // _CHUNK, 0
+            chunk_end += _CHUNK
         activity = entries[position, ACTIVITY]
         mode = modes[activity]
         duration = int64(network.duration[mode])
-        end = max(floor, _ready(network, finish, direction, activity))
+        end = _ready(network.links, first_link, finish, activity, max(floor, release[activity]))
         goal = 0
         if splitting:
             left, goal = int64(work.left[activity]), int64(entries[position, LEFT])
-            if goal and left <= goal:
+            if left <= goal - (goal == 0):  # nothing to do, unless it is the last entry
                 continue
             # Each later entry needs room for one piece; when room runs short, stop splitting.
             room = len(work.pieces) - placed - (count - position - 1)
@@ -231,13 +233,13 @@ def _place_all(
             end, placed, steps = _place_part(network, work, part, room, progress, by_period)
             work.left[activity], starts = goal, starts + end - (left - goal)
         else:
-            request = _Request(end, duration, boolean(True))
+            request = _Request(end, duration, True)
             start, end, steps = _book(network, work, steps, mode, request, by_period)
             add_piece(work, position, activity, 0, start, end)
             placed, starts = position + 1, starts + start
         finish[activity] = end
         makespan = max(makespan, end)
-        if end + goal + network.tail[direction, activity] > options.cutoff:
+        if end + goal + tail[activity] > options.cutoff:
             work.dirty[0] = makespan if by_period else steps + 2 * STEPS
             return ABANDONED, position + 1
     work.dirty[0] = makespan if by_period else steps + 2 * STEPS
@@ -257,17 +259,14 @@ def serial_pass(
     The schedule keeps links and capacities, since each piece is booked only after its predecessors
     and only where it fits.
     """
-    steps, listing = (
-        reset_profile(network, work, options.mirror),
-        ActivityList(entries, count, modes),
-    )
-    yes, no = boolean(True), boolean(False)  # for a literal, Numba would compile anew
+    steps = reset_profile(network, work, options.mirror)
+    listing = ActivityList(entries, count, modes)
     if network.splitting:
         for activity in range(len(modes)):
             work.left[activity], work.finish[activity] = network.duration[modes[activity]], 0
         if network.by_period:
-            return _place_all(network, work, listing, options, steps, yes, yes)
-        return _place_all(network, work, listing, options, steps, no, yes)
+            return _place_all(network, work, listing, options, steps, True, True)
+        return _place_all(network, work, listing, options, steps, False, True)
     if network.by_period:
-        return _place_all(network, work, listing, options, steps, yes, no)
-    return _place_all(network, work, listing, options, steps, no, no)
+        return _place_all(network, work, listing, options, steps, True, False)
+    return _place_all(network, work, listing, options, steps, False, False)

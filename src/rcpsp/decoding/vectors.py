@@ -55,6 +55,12 @@ class _Window:
         self.builder.store(value, self.address, align=1)
 
 
+def _reduced(builder: Any, operation: str, vector: Any) -> Any:
+    name = f"llvm.vector.reduce.{operation}.v{vector.type.count}i{vector.type.element.width}"
+    kind = ir.FunctionType(vector.type.element, [vector.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [vector])
+
+
 @intrinsic
 def at_least(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     """The mask of the elements that are at least `value`. Neither may be negative."""
@@ -100,6 +106,34 @@ all_at_most = _group_test(flip=True)
 
 
 @intrinsic
+def least(typing: Any, array: Any, offset: Any) -> Any:
+    """The least element. None may be negative."""
+
+    def emit(context: Any, builder: Any, *call: Any) -> Any:
+        window = _Window(context, builder, *call)
+        return builder.zext(_reduced(builder, "umin", window.load()), _MASK)
+
+    return types.int64(array, types.int64), emit
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any) -> Any:
+    """Have the processor begin to read a C-ordered array, or its first 4 KB, into its cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _LANE, _LANE, _LANE])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        size, most = builder.mul(array.nitems, array.itemsize), _MASK(4096)
+        size = builder.select(builder.icmp_signed("<", size, most), size, most)
+        with cgutils.for_range_slice(builder, _MASK(0), size, _MASK(64)) as (offset, _):
+            line = builder.gep(builder.bitcast(array.data, cgutils.voidptr_t), [offset])
+            builder.call(fetch, [line, _LANE(0), _LANE(3), _LANE(1)])  # data, to be read soon
+
+    return types.void(array), emit
+
+
+@intrinsic
 def subtract(typing: Any, array: Any, offset: Any, value: Any, mask: Any) -> Any:
     """Subtract `value` from the elements in `mask`."""
 
@@ -134,24 +168,29 @@ def copy_window(typing: Any, array: Any, offset: Any, source: Any) -> Any:
 
 
 @intrinsic
-def byte_distance(typing: Any, array: Any, offset: Any, other: Any, most: Any) -> Any:
-    """The sum of the differences between two windows of bytes, modulo 256 and each up to `most`."""
+def byte_distance(typing: Any, array: Any, offset: Any, other: Any, length: Any, most: Any) -> Any:
+    """The sum of the differences between two runs of bytes, modulo 256 and each up to `most`.
+
+    Their `length` is that of one or more windows, but of no more than 255 / `most`.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, offset, other, length, _ = arguments
         window = _Window(context, builder, signature, arguments)
-        first = window.load()
-        second = _Window(context, builder, signature, (arguments[0], arguments[2])).load()
-        least = window.repeated(3)
-        for gap in (builder.sub(first, second), builder.sub(second, first)):
-            least = builder.select(builder.icmp_unsigned("<", gap, least), gap, least)
-        wide = ir.VectorType(ir.IntType(16), window.lanes)
-        kind = ir.FunctionType(wide.element, [wide])
-        total = cgutils.get_or_insert_function(
-            builder.module, kind, "llvm.vector.reduce.add.v64i16"
-        )
-        return builder.zext(builder.call(total, [builder.zext(least, wide)]), _MASK)
+        sums = cgutils.alloca_once_value(builder, window.type(None))
+        with cgutils.for_range_slice(builder, _MASK(0), length, _MASK(window.lanes)) as (done, _):
+            first, second = (
+                _Window(context, builder, signature, (array, builder.add(start, done))).load()
+                for start in (offset, other)
+            )
+            gap = window.repeated(4)
+            for way in (builder.sub(first, second), builder.sub(second, first)):
+                gap = builder.select(builder.icmp_unsigned("<", way, gap), way, gap)
+            builder.store(builder.add(builder.load(sums), gap), sums)
+        wide = builder.zext(builder.load(sums), ir.VectorType(ir.IntType(16), window.lanes))
+        return builder.zext(_reduced(builder, "add", wide), _MASK)
 
-    return types.int64(array, types.int64, types.int64, types.uint8), emit
+    return types.int64(array, types.int64, types.int64, types.int64, types.uint8), emit
 
 
 @intrinsic
@@ -191,3 +230,25 @@ def _counter(method: str) -> Any:
 trailing_zeros = _counter("cttz")
 leading_zeros = _counter("ctlz")
 set_bits = _counter("ctpop")
+
+
+@intrinsic
+def rarely(typing: Any, condition: Any) -> Any:
+    """The condition, with the hint that a branch on it is seldom taken."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(cgutils.bool_t, [cgutils.bool_t] * 2)
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [arguments[0], cgutils.false_bit])
+
+    return types.boolean(types.boolean), emit
+
+
+@intrinsic
+def opaque(typing: Any, number: Any) -> Any:
+    """The same number, but the optimiser can neither make a branch of it nor work it out ahead."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.asm(ir.FunctionType(_MASK, [_MASK]), "", "=r,0", arguments, True)
+
+    return types.int64(types.int64), emit

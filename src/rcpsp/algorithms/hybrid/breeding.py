@@ -22,6 +22,7 @@ from rcpsp.decoding.mode_moves import ModeEffort, vary_modes
 from rcpsp.decoding.network import ACTIVITY, LEFT, ROW_START, ActivityList, Modes, Network
 from rcpsp.decoding.random_numbers import Rng, below, uniform
 from rcpsp.decoding.sorting import list_pieces
+from rcpsp.decoding.vectors import prefetch
 
 INITIAL, CROSSED, POLISHED = range(3)  # the kinds of child
 _FIRST_CHANGES = 2  # of modes, in a first member
@@ -54,7 +55,7 @@ def _round_at_random(rng: Rng, mean: float) -> int:
     return int64(mean + uniform(rng))
 
 
-@inlined
+@inner
 def copy_modes(target: Modes, source: Modes) -> None:
     for activity in range(len(target)):
         target[activity] = source[activity]
@@ -63,15 +64,18 @@ def copy_modes(target: Modes, source: Modes) -> None:
 @inlined
 def _parents(context: Context, population: Population, side: int) -> tuple[int, int]:
     """Two members. Both wear, so that the fresh ones get their turn before the well tried."""
-    network, _, features, params = context
-    mother = tournament(population, side, params.draws, int64(-1))
+    network, features, params = context.network, context.features, context.params
+    mother = tournament(population, side, params.draws, -1)
+    prefetch(population.entries[mother, : population.length[mother]])
     father = tournament(population, side, params.draws, mother)
+    prefetch(population.entries[father, : population.length[father]])
     population.rank[mother] += params.wear * features.unit
     population.rank[father] += params.wear * features.unit
     count = population.length[mother]
     draws = 0 if params.lags else int64(params.ties * (count - 1))
-    mothers, modes = population.entries[mother, :count], population.modes[mother]
-    shuffle_ties(network, mothers, modes, population.rng, draws)
+    fixed = context.nonrenewables.affordable  # unlike a member's modes, it is in the cache
+    modes = population.modes[mother] if len(features.choices.flexible) else fixed
+    shuffle_ties(network, population.entries[mother, :count], modes, population.rng, draws)
     return mother, father
 
 
@@ -90,7 +94,7 @@ def _window_crossover(
     first, end = dense_window(mothers, fathers, population.rng, params, features.unit)
     count = cross(mothers, fathers, first, end, offspring.entries, offspring.marks)
     if count > len(population.incumbent):
-        count = cross(mothers, fathers, 0 * first, 0 * end, offspring.entries, offspring.marks)
+        count = cross(mothers, fathers, 0, 0, offspring.entries, offspring.marks)
     if len(features.choices.flexible):
         copy_modes(offspring.modes, population.modes[mother])
         for place in range(first, end):
@@ -170,17 +174,20 @@ def _mutate(
 
 
 @inlined
-def _is_copy(population: Population, offspring: Offspring, count: int, slot: int) -> bool:
+def _is_copy(
+    features: Features, population: Population, offspring: Offspring, count: int, slot: int
+) -> bool:
     """Whether decoding the child would only repeat that of a member."""
     if count != population.length[slot]:
         return False
     for place in range(count):
-        activity = offspring.entries[place, ACTIVITY]
         if (
-            activity != population.entries[slot, place, ACTIVITY]
+            offspring.entries[place, ACTIVITY] != population.entries[slot, place, ACTIVITY]
             or offspring.entries[place, LEFT] != population.entries[slot, place, LEFT]
-            or offspring.modes[activity] != population.modes[slot, activity]
         ):
+            return False
+    for activity in features.choices.flexible:
+        if offspring.modes[activity] != population.modes[slot, activity]:
             return False
     return True
 
@@ -201,7 +208,8 @@ def _from_incumbent(
 def make_child(
     context: Context, population: Population, scratch: Scratch, kind: int, progress: float
 ) -> ChildPlan:
-    network, nonrenewables, features, params = context
+    network, features, params = context.network, context.features, context.params
+    nonrenewables = context.nonrenewables
     offspring, counters, rng = scratch.offspring, population.counters[0], population.rng
     activities = len(offspring.modes)
     may_split = progress >= params.whole and counters.makespan > counters.target
@@ -226,7 +234,7 @@ def make_child(
             cuts = _round_at_random(rng, params.cuts)
             joins = _round_at_random(rng, params.joins) if features.timed else 0
         else:
-            parallel = params.parallel * (1 - progress) ** params.parallel_decay
+            parallel = params.parallel
     else:
         copy_modes(offspring.modes, nonrenewables.affordable)
         likely = features.choices.likely[0]
@@ -256,9 +264,12 @@ def make_child(
         count = random_list(network, features, offspring, rng, direction, noise)
     moves = _Moves(joins, cuts, shifts)
     count = _mutate(network, params, population, offspring, count, direction, moves)
-    if mother >= 0 and _is_copy(population, offspring, count, mother) and below(rng, 20):
+    if mother >= 0 and _is_copy(features, population, offspring, count, mother) and below(rng, 20):
         count = 0
-    by_events = not (network.anchored or params.lags) and uniform(rng) < parallel
+    draw = 1.0 if network.anchored or params.lags else uniform(rng)
+    by_events = draw < parallel and (
+        kind == INITIAL or draw < parallel * (1 - progress) ** params.parallel_decay
+    )
     fill_gaps = (
         kind != POLISHED and may_split and (not features.timed or uniform(rng) < params.fill)
     )

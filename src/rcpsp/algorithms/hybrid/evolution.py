@@ -22,7 +22,8 @@ from rcpsp.algorithms.hybrid.improvement import decode_and_improve
 from rcpsp.algorithms.hybrid.log import Log, write_row
 from rcpsp.algorithms.hybrid.population import Context, Population, Scratch
 from rcpsp.algorithms.hybrid.selection import mean_distance
-from rcpsp.decoding.compiling import inlined, kernel
+from rcpsp.decoding.compiling import inlined, inner, kernel
+from rcpsp.decoding.references import by_reference
 
 
 class Batch(NamedTuple):
@@ -63,8 +64,8 @@ def _next_kind(context: Context, population: Population, progress: float, polish
     return CROSSED
 
 
-@kernel
-def evolve(
+@inner
+def _evolve(
     context: Context, population: Population, scratch: Scratch, batch: Batch, log: Log
 ) -> tuple[bool, int]:
     """Make children until the batch ends or the log is full.
@@ -77,7 +78,7 @@ def evolve(
     that it comes from a forward pass, so that nothing in it starts later than it must. If pauses
     remain at the bound, a search without splitting gets a chance to meet it too.
     """
-    _, nonrenewables, _, params = context
+    nonrenewables, params = context.nonrenewables, context.params
     counters, offspring = population.counters[0], scratch.offspring
     counters.target, given = batch.target, batch.given
     reported = (counters.makespan, counters.pieces, counters.backward)
@@ -109,3 +110,13 @@ def evolve(
             counters.children += 1
         if child.length:
             decode_and_improve(context, population, scratch, child, batch.limit)
+
+
+@kernel
+def evolve(
+    context: Context, population: Population, scratch: Scratch, batch: Batch, log: Log
+) -> tuple[bool, int]:
+    """`_evolve` for Python."""
+    return _evolve(
+        by_reference(context), by_reference(population), by_reference(scratch), batch, log
+    )

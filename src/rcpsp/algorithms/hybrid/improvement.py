@@ -1,14 +1,14 @@
 """Decoding a child, and forward-backward improvement for as long as it pays."""
 
 import numpy as np
-from numba import boolean, int64
+from numba import int64
 
 from rcpsp.algorithms.hybrid.breeding import POLISHED, ChildPlan, copy_modes
 from rcpsp.algorithms.hybrid.ordering import keep_list, update_tails
 from rcpsp.algorithms.hybrid.parallel_pass import decode_parallel
 from rcpsp.algorithms.hybrid.population import Context, Pass, Population, Scratch
 from rcpsp.algorithms.hybrid.selection import admit, may_join, tie_breaker, write_signature
-from rcpsp.decoding.compiling import inlined
+from rcpsp.decoding.compiling import inlined, seldom
 from rcpsp.decoding.decoder import inner_decode
 from rcpsp.decoding.network import ActivityList, Modes, Workspace
 from rcpsp.decoding.serial_sgs import ABANDONED, FORWARD, NO_CUTOFF, PassOptions
@@ -17,7 +17,7 @@ from rcpsp.decoding.sorting import list_pieces
 _PATIENCE = 40  # polishing passes per activity
 
 
-@inlined
+@seldom
 def _update_incumbent(
     population: Population, work: Workspace, modes: Modes, outcome: Pass, ties: bool
 ) -> None:
@@ -55,7 +55,7 @@ def _offer_to_side(
     penalty: int,
 ) -> tuple[bool, float]:
     """Put the last pass's schedule forward for a side. Returns whether it joined; its fitness."""
-    network, _, features, params = context
+    network, features, params = context.network, context.features, context.params
     work, offspring = scratch.decoder, scratch.offspring
     direction, makespan, count = outcome
     update_tails(network, features, offspring, direction)
@@ -87,7 +87,7 @@ def decode_and_improve(
     A first pass is abandoned once it cannot come near the worst member. One that comes near, or
     joins, earns a second pass. Every pass counts as a whole schedule.
     """
-    network, _, features, params = context
+    network, features, params = context.network, context.features, context.params
     work, offspring, space = scratch.decoder, scratch.offspring, scratch.parallel
     counters, modes = population.counters[0], offspring.modes
     count, direction = child.length, child.direction
@@ -101,10 +101,12 @@ def decode_and_improve(
             cutoff = counters.makespan
         if first and child.parallel:
             listing = ActivityList(offspring.entries, count, modes)
-            makespan, placed = decode_parallel(network, features, work, space, listing, direction)
+            makespan, placed = decode_parallel(
+                network, features, work, space, listing, direction, cutoff
+            )
         else:
             mirror = min(previous, network.horizon) if direction else FORWARD
-            options = PassOptions(mirror, cutoff, child.fill_gaps, boolean(True))
+            options = PassOptions(mirror, cutoff, child.fill_gaps, True)
             makespan, placed = inner_decode(network, work, offspring.entries, count, modes, options)
         counters.spent += 1
         if makespan == ABANDONED:
@@ -123,5 +125,5 @@ def decode_and_improve(
                 return
             previous = makespan
         if not joined or network.anchored:
-            list_pieces(network, offspring, work.pieces, count, makespan, boolean(True))
+            list_pieces(network, offspring, work.pieces, count, makespan, True)
         direction = 1 - direction

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Population
-from rcpsp.decoding.compiling import inner
+from rcpsp.decoding.compiling import seldom
 
 LOG_ROWS = 32
 
@@ -21,7 +21,7 @@ class Log(NamedTuple):
     spacing: float
 
 
-@inner
+@seldom
 def write_row(population: Population, log: Log, row: int, best: int) -> float:
     """Note the search as it is now. Returns the count above which the next row is due."""
     counters, total, valid = population.counters[0], 0, 0

@@ -3,7 +3,7 @@
 from numba import int64, uint32, uint64
 
 from rcpsp.algorithms.hybrid.population import ALL_WORK, TIME, WORK, Features, Offspring
-from rcpsp.decoding.compiling import inlined, inner
+from rcpsp.decoding.compiling import inlined, inner, seldom
 from rcpsp.decoding.network import (
     ACTIVITY,
     END,
@@ -55,7 +55,7 @@ def update_tails(
             tail[network.links[link]] = max(tail[network.links[link]], needed)
 
 
-@inner
+@seldom
 def random_list(
     network: Network,
     features: Features,

@@ -3,9 +3,12 @@
 It leaves no capacity idle that an eligible activity could use, which suits tight projects. With
 constant capacities and no release times, what fits now fits until its end, so one number for each
 resource is all the profile that it needs.
+
+Demands are compared as bytes, 64 at a time. Larger amounts lose their lowest bits for that, and
+what passes is then compared exactly.
 """
 
-from numba import int64, uint64
+from numba import uint64
 
 from rcpsp.algorithms.hybrid.population import MOST_RUNNING, Features, ParallelPassSpace
 from rcpsp.decoding.compiling import inlined, inner
@@ -13,6 +16,7 @@ from rcpsp.decoding.network import (
     ACTIVITY,
     GROUP,
     NEVER,
+    PERIODS,
     STEPS,
     ActivityList,
     Amounts,
@@ -20,34 +24,71 @@ from rcpsp.decoding.network import (
     Workspace,
 )
 from rcpsp.decoding.period_profile import group_of
-from rcpsp.decoding.serial_sgs import add_piece
-from rcpsp.decoding.vectors import all_at_most, trailing_zeros
+from rcpsp.decoding.serial_sgs import ABANDONED, add_piece
+from rcpsp.decoding.vectors import (
+    all_at_most,
+    at_least,
+    leading_zeros,
+    least,
+    opaque,
+    rarely,
+    trailing_zeros,
+)
 
-_SIGHT = 16  # words of the list, from the first with an eligible activity
+_WORD = PERIODS  # positions of the list in one mask
+_SIGHT = 8  # words, from the first with an eligible activity
 
 
 @inlined
-def _make_eligible(space: ParallelPassSpace, position: int, ready: bool) -> None:
-    space.eligible[position // uint64(STEPS)] |= uint64(ready) << (position % uint64(STEPS))
+def _eligible(space: ParallelPassSpace, word: int) -> int:
+    return at_least(space.eligible, word * _WORD, 1)
 
 
 @inlined
-def _add(free: Amounts, demand: Amounts, sign: int) -> None:
-    for group in range(0, len(free), GROUP):
+def _add(
+    network: Network,
+    features: Features,
+    space: ParallelPassSpace,
+    position: int,
+    mode: int,
+    sign: int,
+) -> None:
+    """Give back (1) or take (-1) the resources of the activity at a position of the list."""
+    coarse_free, group = space.coarse_free, uint64(0)
+    if rarely(features.coarse):
+        for k in range(len(coarse_free)):
+            space.free[k] += sign * network.demand[mode, k]
+            coarse_free[k] = space.free[k] >> features.lost_bits[k]
+        return
+    while True:
         for k in range(GROUP):
-            free[uint64(group + k)] += sign * demand[uint64(group + k)]
+            coarse_free[group + uint64(k)] += sign * space.demand[group + uint64(k), position]
+        group += uint64(GROUP)
+        if not rarely(group < uint64(len(coarse_free))):
+            return
+        group = uint64(opaque(group))
 
 
 @inlined
 def _fitting(space: ParallelPassSpace, word: int) -> int:
-    """The mask of the positions in a word whose demands are free now."""
-    length, group = space.demand.shape[1], GROUP
-    fit = all_at_most(space.demand, word * STEPS, length, group_of(space.free, 0))
-    while group < len(space.free):
-        offset = group * length + word * STEPS
-        fit &= all_at_most(space.demand, offset, length, group_of(space.free, group))
+    """The mask of the positions in a word whose coarse demands are free now."""
+    length, free, group = space.demand.shape[1], space.coarse_free, GROUP
+    fit = all_at_most(space.demand, word * _WORD, length, group_of(free, 0))
+    while rarely(group < len(free)):
+        length = opaque(length)
+        fit &= all_at_most(
+            space.demand, group * length + word * _WORD, length, group_of(free, group)
+        )
         group += GROUP
     return fit
+
+
+@inlined
+def _fits_exactly(free: Amounts, demand: Amounts) -> bool:
+    fits = True
+    for k in range(len(free)):
+        fits &= demand[k] <= free[k]
+    return fits
 
 
 @inlined
@@ -59,33 +100,72 @@ def _open(
     direction: int,
 ) -> None:
     entries, _, modes = listing
+    degree = features.degree[direction]
     for position in range(len(modes)):
         activity = entries[position, ACTIVITY]
-        space.position[activity], space.waiting[activity] = (
-            position,
-            features.degree[direction, activity],
-        )
-        _make_eligible(space, uint64(position), space.waiting[activity] == 0)
-        for group in range(0, len(space.free), GROUP):
+        space.position[activity], space.eligible[position] = position, degree[activity] == 0
+        space.waiting[activity] = degree[activity]
+    space.waiting[len(modes)] = degree[len(modes)]
+    for group in range(uint64(0), uint64(len(space.free)), uint64(GROUP)):
+        for position in range(len(modes)):
+            demand = features.coarse_demand[modes[entries[position, ACTIVITY]]]
             for k in range(GROUP):
-                column = uint64(group + k)
-                space.demand[column, position] = network.demand[modes[activity], column]
-    space.waiting[len(modes)] = features.degree[direction, len(modes)]
+                space.demand[group + uint64(k), position] = demand[group + uint64(k)]
     for k in range(len(space.free)):
         space.free[k] = network.step_capacity[0, k]
+        space.coarse_free[k] = space.free[k] >> features.lost_bits[k]
 
 
 @inlined
-def _close(
-    network: Network, space: ParallelPassSpace, activity: int, mode: int, direction: int
+def _release_successors(
+    network: Network, space: ParallelPassSpace, activity: int, direction: int
 ) -> None:
-    """An activity ends: give back its resources and let its successors go."""
-    _add(space.free, network.demand[mode], 1)
-    first_link = network.first_link[1 - direction]
-    for link in range(first_link[activity], first_link[activity + 1]):
-        successor = network.links[link]
-        space.waiting[successor] -= 1
-        _make_eligible(space, uint64(space.position[successor]), space.waiting[successor] == 0)
+    first_link = network.first_link[uint64(1 - direction)]
+    link = uint64(first_link[activity])
+    while True:
+        for offset in range(GROUP):
+            successor = network.links[link + uint64(offset)]
+            space.waiting[successor] = waiting = space.waiting[successor] - 1
+            space.eligible[space.position[successor]] = waiting == 0
+        link += uint64(GROUP)
+        if link == first_link[activity + uint64(1)]:
+            return
+
+
+@inlined
+def _next_event(
+    network: Network,
+    features: Features,
+    space: ParallelPassSpace,
+    listing: ActivityList,
+    running: int,
+    direction: int,
+) -> tuple[int, int]:
+    """Close the activities that end first. Returns the time, and how many are still running."""
+    now, window = least(space.ends, 0), 0
+    while window + STEPS < running:
+        window += STEPS
+        now = min(now, least(space.ends, window))
+    while window >= 0:
+        due = at_least(space.ends, window, now + 1) ^ uint64(2**STEPS - 1)
+        while due:
+            bit = 63 - leading_zeros(due)
+            due ^= uint64(1) << uint64(bit)
+            place, last = uint64(window + bit), uint64(running - 1)
+            position = space.running[place]
+            space.running[place], space.ends[place] = space.running[last], space.ends[last]
+            space.ends[last], running = NEVER, running - 1
+            activity = listing.entries[position, ACTIVITY]
+            _add(network, features, space, uint64(position), listing.modes[activity], 1)
+            _release_successors(network, space, activity, direction)
+        window -= STEPS
+    return now, running
+
+
+@inlined
+def _stop(space: ParallelPassSpace, running: int) -> None:
+    for place in range(running):
+        space.ends[place] = NEVER
 
 
 @inner
@@ -96,38 +176,41 @@ def decode_parallel(
     space: ParallelPassSpace,
     listing: ActivityList,
     direction: int,
+    cutoff: int,
 ) -> tuple[int, int]:
     """Decode a list of whole activities; the result is that of `decode`. Not if `anchored`."""
     _open(network, features, space, listing, direction)
     entries, _, modes = listing
-    now = placed = running = makespan = first_word = 0
+    tail, words = network.tail[direction], space.demand.shape[1] // _WORD
+    now = placed = running = makespan = word = 0
     while True:
-        for word in range(first_word, min(first_word + _SIGHT, len(space.eligible))):
-            candidates = space.eligible[uint64(word)]
-            while candidates and running < MOST_RUNNING:
-                candidates &= _fitting(space, word)
-                if not candidates:
+        end_of_sight = min(word + _SIGHT, words)
+        candidates = _eligible(space, word)
+        while True:
+            candidates &= _fitting(space, word)
+            if not candidates or running == MOST_RUNNING:
+                word += 1
+                if word == end_of_sight:
                     break
-                bit = trailing_zeros(candidates)
-                candidates ^= uint64(1) << uint64(bit)
-                space.eligible[uint64(word)] ^= uint64(1) << uint64(bit)
-                activity = entries[uint64(word * STEPS + bit), ACTIVITY]
-                _add(space.free, network.demand[modes[activity]], -1)
-                work.finish[activity] = end = now + network.duration[modes[activity]]
-                add_piece(work, placed, activity, 0, now, end)
-                space.running[uint64(running)] = activity
-                placed, running, makespan = placed + 1, running + 1, max(makespan, end)
-        if placed == len(modes):
-            return makespan, placed
-        now = NEVER
-        for place in range(running):
-            now = min(now, int64(work.finish[space.running[place]]))
-        for place in range(running - 1, -1, -1):
-            activity = space.running[uint64(place)]
-            if work.finish[activity] == now:
-                running -= 1
-                space.running[uint64(place)] = space.running[uint64(running)]
-                _close(network, space, activity, modes[activity], direction)
-        first_word = 0
-        while first_word < len(space.eligible) - 1 and not space.eligible[uint64(first_word)]:
-            first_word += 1
+                candidates = _eligible(space, word)
+                continue
+            bit = trailing_zeros(candidates)
+            candidates ^= uint64(1) << uint64(bit)
+            position = uint64(word * _WORD + bit)
+            activity = entries[position, ACTIVITY]
+            mode = modes[activity]
+            if rarely(features.coarse) and not _fits_exactly(space.free, network.demand[mode]):
+                continue
+            space.eligible[position] = 0
+            _add(network, features, space, position, mode, -1)
+            work.finish[activity] = end = now + network.duration[mode]
+            add_piece(work, placed, activity, 0, now, end)
+            space.running[uint64(running)], space.ends[uint64(running)] = position, end
+            placed, running, makespan = placed + 1, running + 1, max(makespan, end)
+            if placed == len(modes) or end + tail[activity] > cutoff:
+                _stop(space, running)
+                return ABANDONED if end + tail[activity] > cutoff else makespan, placed
+        now, running = _next_event(network, features, space, listing, running, direction)
+        word = 0
+        while word < words - 1 and not _eligible(space, word):
+            word += 1

@@ -1,6 +1,6 @@
 """The data of the hybrid search: its settings, an island's population, and its scratch space."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 from rcpsp.algorithms.operators.calling import OperatorCall
 from rcpsp.decoding.arrays import resource_shares
 from rcpsp.decoding.network import (
+    NEVER,
     PERIODS,
-    STEPS,
-    Amounts,
     Decoded,
     Entries,
     ModeChoices,
@@ -73,6 +72,9 @@ class Features(NamedTuple):
     order: NDArray[np.uint32]  # a list that keeps the links
     degree: NDArray[np.uint32]  # [direction, activity]: how many must end first; then one more
     intensity: NDArray[np.float32]  # [mode]: its share of the scarce resources in a period
+    coarse_demand: NDArray[np.uint8]  # [mode, resource]: without its lowest bits
+    lost_bits: NDArray[np.int64]  # [resource]: how many those are, so that its capacity is a byte
+    coarse: bool  # any are lost
     choices: ModeChoices
     can_afford: bool  # `Nonrenewables.affordable` is within the limits
     most_work: float  # no schedule has more than this sum of duration × intensity
@@ -106,7 +108,7 @@ class Population(NamedTuple):
     slots: NDArray[np.uint32]  # [side]: its members' slots, then the free ones
     size: NDArray[np.int64]  # [side]
     worst: NDArray[np.int64]  # [side]: a position in `slots`
-    entries: NDArray[np.uint32]  # [slot, position, ACTIVITY / LEFT / TIME / WORK]
+    entries: Annotated[Entries, 4]  # [slot, position, ACTIVITY / LEFT / TIME / WORK]
     length: NDArray[np.int64]  # [slot]: its entries
     modes: NDArray[np.uint32]  # [slot, activity]
     signature: NDArray[np.uint8]  # [slot, activity]: its end and mode, for distances
@@ -123,7 +125,7 @@ class Population(NamedTuple):
 class Offspring(NamedTuple):
     """The child in the making, and scratch space. Nothing in it outlasts that child."""
 
-    entries: Entries
+    entries: Annotated[Entries, 2]
     modes: Modes
     used: NDArray[np.int64]  # [non-renewable resource]
     marks: NDArray[np.uint32]  # [2, activity]
@@ -136,12 +138,14 @@ class Offspring(NamedTuple):
 class ParallelPassSpace(NamedTuple):
     """Scratch space of the parallel scheme."""
 
-    demand: Amounts  # [resource, position in the list]
-    free: NDArray[np.int64]  # [resource]
-    eligible: NDArray[np.uint64]  # a bit per position, `STEPS` in each element
+    demand: NDArray[np.uint8]  # [resource, position in the list]: coarse
+    free: NDArray[np.int64]  # [resource]; kept up only if `Features.coarse`
+    coarse_free: NDArray[np.int64]  # [resource]
+    eligible: NDArray[np.uint8]  # [position]: 1 or 0; the last is for the padding of the links
     position: NDArray[np.uint32]  # [activity]
     waiting: NDArray[np.uint32]  # [activity]: for how many others
-    running: NDArray[np.uint32]  # activities, in no order
+    running: NDArray[np.uint32]  # positions, in no order
+    ends: NDArray[np.int32]  # of those; `NEVER` in all other places, and between passes
 
 
 class Context(NamedTuple):
@@ -183,10 +187,15 @@ def build_features(
     scarcity = np.square(np.square(load / max(load.max(), 1e-9)))
     intensity = ((share * scarcity).sum(axis=1) + 1e-6).astype(np.float32)
     durations = network.duration[network.duration > 0]
+    peaks = network.step_capacity.max(axis=0).tolist()
+    lost_bits = np.array([max(0, peak.bit_length() - 8) for peak in peaks], np.int64)
     return Features(
         order=np.array(order, np.uint32),
         degree=degree.astype(np.uint32),
         intensity=intensity,
+        coarse_demand=(network.demand >> lost_bits).astype(np.uint8),
+        lost_bits=lost_bits,
+        coarse=bool(lost_bits.any()),
         choices=choices,
         can_afford=bool(
             (nonrenewables.cost[nonrenewables.affordable].sum(axis=0) <= nonrenewables.limit).all()
@@ -241,12 +250,14 @@ def new_offspring(
 
 def new_parallel_pass_space(network: Network) -> ParallelPassSpace:
     count, width = len(network.splittable), network.demand.shape[1]
-    words = count // STEPS + 1
+    length = count + -count % PERIODS
     return ParallelPassSpace(
-        demand=np.zeros((width, words * STEPS), network.demand.dtype),
+        demand=np.zeros((width, length), np.uint8),
         free=np.zeros(width, np.int64),
-        eligible=np.zeros(words, np.uint64),
-        position=np.zeros(count + 1, np.uint32),
+        coarse_free=np.zeros(width, np.int64),
+        eligible=np.zeros(length + 1, np.uint8),
+        position=np.full(count + 1, length, np.uint32),
         waiting=np.zeros(count + 1, np.uint32),
         running=np.zeros(MOST_RUNNING, np.uint32),
+        ends=np.full(MOST_RUNNING, NEVER, np.int32),
     )

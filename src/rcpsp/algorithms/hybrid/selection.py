@@ -5,12 +5,13 @@ from numba import float32, int32, int64, uint64
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Features, Parameters, Pass, Population
-from rcpsp.decoding.compiling import inlined, inner
+from rcpsp.decoding.compiling import inlined, inner, seldom
 from rcpsp.decoding.network import ACTIVITY, END, PERIODS, START, Indices, Modes, Workspace
 from rcpsp.decoding.random_numbers import below
-from rcpsp.decoding.vectors import byte_distance
+from rcpsp.decoding.vectors import byte_distance, rarely
 
 _FARTHEST = 24  # units: one activity adds no more than this to a distance
+_AT_ONCE = 255 // _FARTHEST * PERIODS  # activities, for `byte_distance`
 _MODE_APART = 8  # units that another mode counts for
 _NEARLY_CRITICAL = 6.0  # units of float
 _FEWEST = 4  # members that a newcomer leaves alive
@@ -19,15 +20,15 @@ _FEWEST = 4  # members that a newcomer leaves alive
 @inlined
 def distance(signature: NDArray[np.uint8], slot: int, other: int) -> int:
     """The distance of two members: how far their activities lie apart, in sum."""
-    length, total = signature.shape[1], 0
-    for offset in range(0, length, PERIODS):
-        total += byte_distance(
-            signature, slot * length + offset, other * length + offset, _FARTHEST
-        )
-    return total
+    length = signature.shape[1]
+    first, second, total = slot * length, other * length, 0
+    while rarely(length > _AT_ONCE):
+        length -= _AT_ONCE
+        total += byte_distance(signature, first + length, second + length, _AT_ONCE, _FARTHEST)
+    return total + byte_distance(signature, first, second, length, _FARTHEST)
 
 
-@inner
+@seldom
 def mean_distance(population: Population) -> float:
     total, slots, size = 0, population.slots[0], population.size[0]
     for _ in range(200):

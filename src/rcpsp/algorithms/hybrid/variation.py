@@ -3,9 +3,10 @@
 from numba import int64, uint64
 
 from rcpsp.algorithms.hybrid.population import TIME, WORK, Offspring, Parameters
-from rcpsp.decoding.compiling import inlined, inner
+from rcpsp.decoding.compiling import inlined, inner, seldom
 from rcpsp.decoding.network import ACTIVITY, LEFT, Entries, Indices, Modes, Network
 from rcpsp.decoding.random_numbers import Rng, below, uniform
+from rcpsp.decoding.vectors import opaque
 
 _UNTOUCHED = 2**32 - 1  # more periods left than any activity has
 
@@ -29,13 +30,14 @@ def shuffle_ties(network: Network, member: Entries, modes: Modes, rng: Rng, draw
         after = place + uint64(1)
         one, other = member[place, ACTIVITY], member[after, ACTIVITY]
         lasting = min(network.duration[modes[one]], network.duration[modes[other]]) > 0
-        source = after if lasting & (member[place, TIME] == member[after, TIME]) else place
-        left = member[place, LEFT]
-        member[place, ACTIVITY], member[place, LEFT] = (
-            member[source, ACTIVITY],
-            member[source, LEFT],
+        # All bits or none: a branch could not be predicted.
+        swap = opaque(-int64(lasting & (member[place, TIME] == member[after, TIME])))
+        activity, left = (one ^ other) & swap, (member[place, LEFT] ^ member[after, LEFT]) & swap
+        member[place, ACTIVITY], member[after, ACTIVITY] = one ^ activity, other ^ activity
+        member[place, LEFT], member[after, LEFT] = (
+            member[place, LEFT] ^ left,
+            member[after, LEFT] ^ left,
         )
-        member[source, ACTIVITY], member[source, LEFT] = one, left
 
 
 @inner
@@ -164,7 +166,7 @@ def cut(network: Network, offspring: Offspring, rng: Rng, count: int) -> int:
     return place
 
 
-@inner
+@seldom
 def join(entries: Entries, rng: Rng, count: int) -> int:
     """Make one entry of two of the same activity, in the place of either. Returns it, or -1."""
     parts = 0

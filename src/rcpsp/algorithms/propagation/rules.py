@@ -7,12 +7,12 @@ enough for their activities, and end by `end`.
 from numba import uint64
 
 from rcpsp.algorithms.propagation.relaxation import EARLIEST, LATEST, Relaxation, Space, Windows
-from rcpsp.decoding.compiling import inlined, inner
+from rcpsp.decoding.compiling import inner
 
 REFUTED, SETTLED, NARROWED = -1, 0, 1
 
 
-@inlined
+@inner
 def copy_windows(target: Windows, source: Windows) -> None:
     for side in range(2):
         for activity in range(target.shape[1]):
@@ -139,7 +139,7 @@ def _keep_out(
             narrowed[LATEST, a] = min(narrowed[LATEST, a], first + least + slack // demand)
 
 
-@inlined
+@inner
 def _take_narrowed(windows: Windows, narrowed: Windows) -> int:
     changed = False
     for side in range(2):

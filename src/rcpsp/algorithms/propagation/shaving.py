@@ -1,6 +1,6 @@
 """Applying the rules until they settle, and shaving: trying an activity at its window's edge."""
 
-from numba import boolean, int64
+from numba import int64
 
 from rcpsp.algorithms.propagation.relaxation import EARLIEST, LATEST, Relaxation, Space, Windows
 from rcpsp.algorithms.propagation.rules import (
@@ -41,20 +41,20 @@ def _edge_refuted(project: Relaxation, windows: Windows, space: Space, a: int, s
     copy_windows(space.probe, windows)
     inward = project.duration[a] if side == EARLIEST else -project.duration[a]
     space.probe[1 - side, a] = windows[side, a] + inward
-    return _propagation_refutes(project, space.probe, space, boolean(False))
+    return _propagation_refutes(project, space.probe, space, False)
 
 
 @kernel
 def refutes(project: Relaxation, windows: Windows, space: Space, shave: bool) -> bool:
     """Whether it is proven that no schedule keeps within these windows."""
-    while not _propagation_refutes(project, windows, space, boolean(True)):
+    while not _propagation_refutes(project, windows, space, True):
         shaved = False
         for a in project.by_float[: len(project.by_float) * shave]:
             for side in range(2):
                 while space.steps[0] > 0 and _edge_refuted(project, windows, space, a, side):
                     windows[side, a] += 1 if side == EARLIEST else -1
                     shaved = True
-                    if _propagation_refutes(project, windows, space, boolean(False)):
+                    if _propagation_refutes(project, windows, space, False):
                         return True
         if not shaved:
             return False
