@@ -71,6 +71,16 @@ def test_a_run_that_meets_its_bound_stops():
     assert result.schedules <= 4
 
 
+@pytest.mark.parametrize(("count", "threads"), [(1, 1), (3, 1), (3, 2)])
+def test_a_timed_run_goes_on_to_polish_a_schedule_that_met_the_bound_earlier(count, threads):
+    problem = Problem(random_instance(0, 12, resources=0), False)
+    optimal = search(problem, Hybrid(), Settings()).schedule
+    run = Run.start(problem, Hybrid(), Settings(0, Budget(seconds=600), Islands(count)), optimal)
+    run_here(problem, Hybrid(), run, threads, after_epoch=lambda run: run.epoch > 3)
+    assert run.done
+    assert run.result(problem).status == "optimal"
+
+
 def test_a_time_budget_alone_ends_the_run():
     plan = Settings(budget=Budget(seconds=0.05), islands=Islands(3))
     result = search(Problem(HARD, False), Hybrid(), plan)

@@ -53,6 +53,10 @@ def advance(
     return island
 
 
+def _meets(island: Island, bound: int) -> bool:
+    return island.makespan is not None and island.makespan <= bound
+
+
 @dataclass
 class Run:
     """A run between two epochs."""
@@ -130,10 +134,13 @@ class Run:
     def active(self) -> list[Island]:
         """The islands that take part in the next epoch. At the bound, only those that polish."""
         bound, islands = self.bound, self.islands
-        met = [i for i in islands if i.makespan is not None and i.makespan <= bound]
-        if met and self.traits.stops_at_bound:
-            islands = met if self.traits.polishes else []
+        if self.traits.stops_at_bound and any(_meets(island, bound) for island in islands):
+            islands = [i for i in islands if self.traits.polishes and _meets(i, bound)]
         return [i for i in islands if not i.finished and i.spent + 1 <= self._share(i)]
+
+    def may_polish(self, island: Island) -> bool:
+        """Whether the island holds an optimal schedule, and its algorithm has work to do on it."""
+        return self.traits.polishes and _meets(island, self.bound)
 
     def _interval(self) -> float:
         if self.traits.single_island:

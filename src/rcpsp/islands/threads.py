@@ -35,7 +35,7 @@ def run_here(
 
     def work(job: tuple[Island, Allowance]) -> Island:
         (island, allowance), thread, before = job, threading.get_ident(), setup_seconds()
-        if run.stop_at_proof():
+        if run.stop_at_proof() and not run.may_polish(island):
             return island
         elapsed = allowance.elapsed + time.perf_counter() - began - setup[thread]
         advance(
@@ -63,7 +63,7 @@ def run_here(
                 run.end_epoch([], time.perf_counter() - began)
                 raise
             ended = time.perf_counter()
-            run.end_epoch(advanced, ended - began - max(setup.values()))
+            run.end_epoch(advanced, ended - began - max(setup.values(), default=0.0))
             began = ended
             setup.clear()
             if after_epoch and after_epoch(run):
