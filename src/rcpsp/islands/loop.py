@@ -29,7 +29,7 @@ from rcpsp.model.schedule import Schedule
 _EPOCHS, _SHARED_EPOCHS = 10, 64
 _FEWEST_SCHEDULES = 100
 _MOST_PLACEMENTS = 50_000_000  # schedules × activities: about two seconds of the default search
-_LONGEST_EPOCH_SECONDS, _SHORTEST_SHARED_SECONDS = 1.0, 0.004
+_LONGEST_EPOCH_SECONDS, _SHORTEST_EPOCH_SECONDS = 1.0, 0.01
 _EPOCHS_A_SHARER, _CHEAP_SHARED_SECONDS = 8, 0.05
 _GROWTH, _SHORTEST_GROWING_SECONDS = 4, 0.1  # of the ends of epochs, with `growing_epochs`
 
@@ -164,8 +164,8 @@ class Run:
             return total - self.elapsed
         # An exchange costs a few milliseconds, and a few islands can do with fewer of them.
         thrifty = min(total / (_EPOCHS_A_SHARER * self._sharers), _CHEAP_SHARED_SECONDS)
-        shared = max(total / _SHARED_EPOCHS, thrifty, _SHORTEST_SHARED_SECONDS)
-        usual = shared if self._sharers > 1 else total / _EPOCHS
+        shared = max(total / _SHARED_EPOCHS, thrifty)
+        usual = max(shared if self._sharers > 1 else total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
         return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)
 
     def jobs(self, at_once: int = 1) -> list[tuple[Island, Allowance]]:

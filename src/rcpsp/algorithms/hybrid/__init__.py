@@ -48,6 +48,7 @@ _SHORT_RUN = 20_000  # schedules; its small population needs small tournaments
 _PROOF_AT = 0.05  # the share of the budget after which the bound is raised by propagation
 _PROOF_STEPS = 1.3  # for each placement of the island's budget
 _MOST_PROOF_STEPS = 5e7
+_LEAST_PROOF_SECONDS = 0.02  # of a time budget; preparing the propagation takes a tenth of that
 _MOST_ENTRIES = 2_000_000  # in the lists of one side, unless the population is set
 _features: WeakKeyDictionary[Problem, Features] = WeakKeyDictionary()
 _kernels: WeakKeyDictionary[Problem, Kernel] = WeakKeyDictionary()
@@ -249,7 +250,7 @@ def _prove_when_due(epoch: Epoch) -> float:
 
     It comes after some search, in which an easy project meets the simple bounds.
     """
-    if epoch.index or epoch.island.bound:
+    if epoch.index or epoch.island.bound or epoch.allowance.total_seconds < _LEAST_PROOF_SECONDS:
         return math.inf
     if epoch.progress <= _PROOF_AT:
         return _PROOF_AT * epoch.budget
