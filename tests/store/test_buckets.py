@@ -16,7 +16,7 @@ from rcpsp import InputError
 from rcpsp.cli import main
 from rcpsp.io import s3 as requests
 from rcpsp.store import claims
-from rcpsp.store.folder import folder_of
+from rcpsp.store.folder import check_usable, folder_of
 from rcpsp.store.lock import is_running
 from rcpsp.store.reading import Experiment
 from rcpsp.store.writer import Store
@@ -85,6 +85,20 @@ def test_a_short_outage_is_waited_out_and_a_long_one_is_one_message(
             store.flush()
         assert check_whole(s3.download("out", tmp_path / "during")) == {first.run_id}
     assert contents(s3.download("out", tmp_path / "after")) == expected
+
+
+def test_a_folder_that_another_driver_begins_during_the_check_is_not_called_foreign(s3):
+    others = []
+
+    def begin_another(request, perform):
+        if request.path.endswith("/out/results"):
+            s3.meddle = None
+            others.append(Store(f"{s3.url}/out"))
+
+    s3.meddle = begin_another
+    check_usable(folder_of(f"{s3.url}/out"))
+    (other,) = others
+    other.close()
 
 
 def test_of_drivers_that_start_at_once_one_gets_the_folder(s3, quick_claims):

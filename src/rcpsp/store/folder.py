@@ -78,15 +78,18 @@ def folder_id(folder: Place) -> str:
 
 def check_usable(folder: Place) -> None:
     """Refuse a place where starting an experiment would overwrite someone's files."""
-    if (folder / MARKER).exists():
-        folder_id(folder)
-    elif folder.exists() and not folder.is_dir():
-        raise InputError(f"output {folder} is a file, not a folder")
-    elif taken := [name for name in _OUR_NAMES if (folder / name).exists()]:
-        raise InputError(
-            f"output {folder} is not an experiment's folder, but has its own {taken[0]!r}, "
-            "which would be overwritten: choose another output"
-        )
+    if not (folder / MARKER).exists():
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"output {folder} is a file, not a folder")
+        taken = [name for name in _OUR_NAMES if (folder / name).exists()]
+        if not taken:
+            return
+        if not (folder / MARKER).exists():  # another driver may have begun here meanwhile
+            raise InputError(
+                f"output {folder} is not an experiment's folder, but has its own {taken[0]!r}, "
+                "which would be overwritten: choose another output"
+            )
+    folder_id(folder)
 
 
 def initialise(folder: Place) -> None:
