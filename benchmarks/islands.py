@@ -5,7 +5,6 @@ long   the same at 1,000,000
 cores  against one core at equal time
 """
 
-import argparse
 import os
 from pathlib import Path
 
@@ -15,7 +14,7 @@ import rcpsp
 from quality import sweep
 from rcpsp.io.public.catalogue import recognise
 from rcpsp.model.measures import percent_over
-from sets import open_files, print_table
+from sets import open_files, print_table, run_tables
 
 EVERY, SEEDS, SECONDS = 5, range(3), 0.5
 
@@ -67,17 +66,5 @@ def cores(_: Path) -> None:
     _print_against_first(("cores", "budget"), layouts, pd.DataFrame(rows, columns=columns))
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (short, long, cores)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("tables", nargs="+", choices=tables)
-    parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))
-    arguments = parser.parse_args()
-    for name in arguments.tables:
-        tables[name](arguments.output)
-
-
 if __name__ == "__main__":
-    main()
+    run_tables(__doc__, short, long, cores)

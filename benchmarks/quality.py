@@ -4,7 +4,6 @@ Each table is made of ordinary sweeps, stored under `--output`. So an interrupte
 and `rcpsp report` works on its folders.
 """
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import pandas as pd
 
 import rcpsp
 from rcpsp.model.measures import percent_over, percent_saved
-from sets import DATA, files, open_files, print_table
+from sets import DATA, files, open_files, print_table, run_tables
 
 Row = tuple[object, ...]
 
@@ -88,15 +87,5 @@ def splitting(output: Path) -> None:
     print(frame[frame.makespan != frame.known][["instance", "makespan", "known"]].to_string())
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (single, long, modes, long_modes, splitting)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="+", choices=tables)
-    parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))
-    arguments = parser.parse_args()
-    for name in arguments.tables:
-        tables[name](arguments.output)
-
-
 if __name__ == "__main__":
-    main()
+    run_tables(__doc__, single, long, modes, long_modes, splitting)

@@ -1,9 +1,10 @@
-"""Where the benchmarks find the public sets, and how they print."""
+"""Where the benchmarks find the public sets, how they are chosen, and how they print."""
 
+import argparse
 import csv
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import rcpsp
@@ -34,3 +35,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print("\n| " + " | ".join(header) + " |\n|" + " --- |" * len(header))
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def run_tables(description: str, *tables: Callable[[Path], None]) -> None:
+    """Run the tables that the command line names. Each gets the folder for its experiments."""
+    by_name = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("tables", nargs="+", choices=by_name)
+    parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))
+    arguments = parser.parse_args()
+    for name in arguments.tables:
+        by_name[name](arguments.output)
