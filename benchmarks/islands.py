@@ -67,4 +67,4 @@ def cores(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, short, long, cores)
+    run_tables(__doc__, short, long, cores, stored=True)

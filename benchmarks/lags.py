@@ -1,6 +1,5 @@
 """The default search on the RCPSP/max sets: against their tables, and against CP-SAT."""
 
-import argparse
 import csv
 import resource
 from concurrent.futures import ProcessPoolExecutor
@@ -9,7 +8,7 @@ from statistics import fmean
 
 import rcpsp
 from rcpsp.model.measures import percent_over
-from sets import DATA, files, print_table
+from sets import DATA, files, print_table, run_tables
 
 SETS = ("max-j10", "max-j30", "max-ubo50", "max-ubo100", "max-ubo200")
 
@@ -82,8 +81,4 @@ def cpsat() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tables, large, cpsat)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    for chosen in parser.parse_args().parts:
-        parts[chosen]()
+    run_tables(__doc__, tables, large, cpsat)

@@ -1,6 +1,5 @@
 """What a user's operator or algorithm costs and achieves. Speeds are ratios on `j120*_1`."""
 
-import argparse
 import os
 import runpy
 import subprocess
@@ -18,7 +17,7 @@ from scipy.stats import sem
 import rcpsp
 from decoder import LISTS, REPEATS, random_lists, time_decoder
 from rcpsp.model.measures import percent_over
-from sets import files, instances, print_table
+from sets import files, instances, print_table, run_tables
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 CROSSOVER = f"{EXAMPLES / 'crossover.py'}:one_point"
@@ -118,8 +117,4 @@ def population() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, compiling, quality, population)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    for chosen in parser.parse_args().parts:
-        parts[chosen]()
+    run_tables(__doc__, speed, compiling, quality, population)

@@ -5,7 +5,6 @@ sound      no bound from propagation is above a best known makespan, on every in
 portfolio  `portfolio` against `cpsat` with two workers, on the files j120*_1 at 10 s and two cores
 """
 
-import argparse
 import time
 from typing import Any
 from unittest.mock import patch
@@ -22,7 +21,7 @@ from rcpsp.io.public.catalogue import SETS, recognise
 from rcpsp.islands.settings import Budget, Settings
 from rcpsp.islands.threads import search
 from rcpsp.model.measures import percent_over
-from sets import instances, print_table
+from sets import instances, print_table, run_tables
 
 CORES = 2
 STEPS = 10_000_000  # about what a portfolio allows it in a run of 10 s
@@ -96,15 +95,5 @@ def portfolio() -> None:
     print_table(header, (row(*rival) for rival in rivals.items()))
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (bounds, sound, portfolio)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("tables", nargs="+", choices=tables)
-    for name in parser.parse_args().tables:
-        tables[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_tables(__doc__, bounds, sound, portfolio)

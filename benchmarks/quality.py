@@ -88,4 +88,4 @@ def splitting(output: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, single, long, modes, long_modes, splitting)
+    run_tables(__doc__, single, long, modes, long_modes, splitting, stored=True)

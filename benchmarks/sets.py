@@ -37,14 +37,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
-def run_tables(description: str, *tables: Callable[[Path], None]) -> None:
-    """Run the tables that the command line names. Each gets the folder for its experiments."""
+def run_tables(description: str, *tables: Callable[..., None], stored: bool = False) -> None:
+    """Run the tables that the command line names. If `stored`, each gets a folder for sweeps."""
     by_name = {table.__name__: table for table in tables}
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("tables", nargs="+", choices=by_name)
-    parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))
+    if stored:
+        parser.add_argument("--output", type=Path, default=Path("outputs/benchmarks"))
     arguments = parser.parse_args()
     for name in arguments.tables:
-        by_name[name](arguments.output)
+        by_name[name](*([arguments.output] if stored else []))
