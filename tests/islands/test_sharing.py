@@ -7,6 +7,7 @@ from rcpsp import InputError
 from rcpsp.algorithms.hybrid import Hybrid
 from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
+from rcpsp.islands.loop import Run
 from rcpsp.islands.settings import Budget, Islands, Settings
 from rcpsp.islands.threads import search
 
@@ -52,3 +53,13 @@ def test_sharing_beats_isolation():
         return sum(search(problem, Hybrid(), settings).makespan for problem in problems)
 
     assert total("shared") < total("none")
+
+
+@pytest.mark.parametrize(
+    ("count", "schedules", "interval"),
+    [(2, 128_000, 1000), (8, 1_024_000, 1000), (64, 16_384_000, 1000), (16, 16_000, 50)],
+)
+def test_more_islands_exchange_more_often(count, schedules, interval):
+    settings = Settings(budget=Budget(schedules), islands=Islands(count))
+    jobs = Run.start(Problem(INSTANCE, False), Hybrid(), settings).jobs()
+    assert {allowance.schedules for _, allowance in jobs} == {interval}

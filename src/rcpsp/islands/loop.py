@@ -26,11 +26,11 @@ from rcpsp.islands.topology import routes
 from rcpsp.model.schedule import Schedule
 
 # Without `islands.interval`, a run has this many epochs, within the limits below.
-_EPOCHS, _SHARED_EPOCHS = 10, 64
-_FEWEST_SCHEDULES = 100
+_EPOCHS, _EPOCHS_A_SHARER = 10, 16
+_FEWEST_SHARED_EPOCHS, _MOST_SHARED_EPOCHS = 64, 256
+_FEWEST_SCHEDULES, _FEWEST_SHARED_SCHEDULES = 100, 50
 _MOST_PLACEMENTS = 50_000_000  # schedules × activities: about two seconds of the default search
 _LONGEST_EPOCH_SECONDS, _SHORTEST_EPOCH_SECONDS = 1.0, 0.01
-_EPOCHS_A_SHARER, _CHEAP_SHARED_SECONDS = 8, 0.05
 _GROWTH, _SHORTEST_GROWING_SECONDS = 4, 0.1  # of the ends of epochs, with `growing_epochs`
 
 
@@ -125,6 +125,14 @@ class Run:
     def _sharers(self) -> int:
         return len(self.islands) if self.settings.islands.topology == "shared" else 1
 
+    @property
+    def _epochs(self) -> int:
+        """The more islands share a population, the more of it each misses during an epoch."""
+        if self._sharers == 1:
+            return _EPOCHS
+        wanted = _EPOCHS_A_SHARER * self._sharers
+        return min(max(wanted, _FEWEST_SHARED_EPOCHS), _MOST_SHARED_EPOCHS)
+
     def _share(self, island: Island) -> float:
         if self.settings.budget.schedules is None:
             return math.inf
@@ -151,8 +159,8 @@ class Run:
         if share == math.inf:
             return share
         longest = _MOST_PLACEMENTS // self.activities
-        epochs = _SHARED_EPOCHS if self._sharers > 1 else _EPOCHS
-        return max(min(-(-share // epochs), longest), _FEWEST_SCHEDULES)
+        fewest = _FEWEST_SHARED_SCHEDULES if self._sharers > 1 else _FEWEST_SCHEDULES
+        return max(min(-(-share // self._epochs), longest), fewest)
 
     def _epoch_seconds(self, total: float) -> float:
         if self.traits.growing_epochs and total < math.inf:
@@ -162,10 +170,7 @@ class Run:
             return end - self.elapsed
         if self._interval() < math.inf or self.traits.single_island:
             return total - self.elapsed
-        # An exchange costs a few milliseconds, and a few islands can do with fewer of them.
-        thrifty = min(total / (_EPOCHS_A_SHARER * self._sharers), _CHEAP_SHARED_SECONDS)
-        shared = max(total / _SHARED_EPOCHS, thrifty)
-        usual = max(shared if self._sharers > 1 else total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
+        usual = max(total / self._epochs, _SHORTEST_EPOCH_SECONDS)
         return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)
 
     def jobs(self, at_once: int = 1) -> list[tuple[Island, Allowance]]:
