@@ -155,6 +155,6 @@ def test_results_change_only_with_the_version():
     )
     results = [solve(i, splitting, 3000) for i in (plain, rich) for splitting in (False, True)]
     assert (Hybrid.version, [r.schedule.period_sum for r in results]) == (
-        2,
-        [34107, 34851, 4737, 5216],
+        3,
+        [34258, 33843, 5307, 4983],
     )

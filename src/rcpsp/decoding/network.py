@@ -135,7 +135,8 @@ def piece_room(network: Network) -> int:
     return count + PERIODS + min(int(pauses[network.splittable > 0].sum()), max(3 * count, 50_000))
 
 
-def _on_cache_line(size: int) -> NDArray[np.uint8]:
+def on_cache_line(size: int) -> NDArray[np.uint8]:
+    """Zeros that begin at a multiple of 64 bytes, where a window is read at once."""
     spare = np.zeros(size + PERIODS, np.uint8)
     return spare[-spare.__array_interface__["data"][0] % PERIODS :][:size]
 
@@ -153,7 +154,7 @@ def new_workspace(network: Network, pieces: int | None = None) -> Workspace:
     else:
         steps = (1 + timed) * (2 * pieces + len(network.step_time)) + 4 * STEPS
     return Workspace(
-        period_free=_on_cache_line(width * periods).reshape(width, periods),
+        period_free=on_cache_line(width * periods).reshape(width, periods),
         event_free=np.zeros((width, steps), network.demand.dtype),
         event_time=np.zeros(steps, np.int32),
         finish=np.zeros(count + 1, np.uint32),

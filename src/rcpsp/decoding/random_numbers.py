@@ -14,7 +14,7 @@ def new_rng(seed: int) -> Rng:
 
 
 @inlined
-def _next_bits(rng: Rng) -> int:
+def next_bits(rng: Rng) -> int:
     rng[0] += uint64(0x9E3779B97F4A7C15)
     bits = (rng[0] ^ (rng[0] >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
@@ -24,10 +24,10 @@ def _next_bits(rng: Rng) -> int:
 @inlined
 def below(rng: Rng, limit: int) -> int:
     """A whole number from 0 to `limit - 1`, for a `limit` under 2^32."""
-    return int64(((_next_bits(rng) >> uint64(32)) * uint64(limit)) >> uint64(32))
+    return int64(((next_bits(rng) >> uint64(32)) * uint64(limit)) >> uint64(32))
 
 
 @inlined
 def uniform(rng: Rng) -> float:
     """A number from 0 up to, but not including, 1."""
-    return int64(_next_bits(rng) >> uint64(11)) * 2.0**-53
+    return int64(next_bits(rng) >> uint64(11)) * 2.0**-53

@@ -11,14 +11,13 @@ import numpy as np
 from rcpsp.algorithms.epoch import Epoch
 from rcpsp.algorithms.hybrid import sharing
 from rcpsp.algorithms.hybrid.batches import Kernel, compiled_for, run_batch
+from rcpsp.algorithms.hybrid.features import Features, build_features
 from rcpsp.algorithms.hybrid.mode_prices import priced_choices
 from rcpsp.algorithms.hybrid.population import (
     Context,
-    Features,
     Parameters,
     Population,
     Scratch,
-    build_features,
     new_offspring,
     new_parallel_pass_space,
     new_population,
@@ -41,10 +40,11 @@ if TYPE_CHECKING:
     from rcpsp.algorithms.operators.binding import BoundOperator
 
 _PLACEMENTS_A_SECOND = 3e7  # a nominal speed, to size the population for a time budget
-_SIZE_FACTOR = 1.1  # members on a side, per square root of the population's budget
-_MOST_MEMBERS, _MOST_WITH_MODES = 900, 450
-_WEAR = 0.125
-_SHORT_RUN = 20_000  # schedules; its small population needs small tournaments
+_SIZE_FACTOR = 1.12  # members on a side, per square root of the population's budget
+_SHORT_SIZE_FACTOR = 0.9
+_MOST_MEMBERS, _MOST_WITH_MODES = 900, 320
+_WEAR, _DONOR_WEAR = 0.08, 0.25
+_SHORT_RUN = 20_000  # schedules; it needs a smaller population and smaller tournaments
 _PROOF_AT = 0.05  # the share of the budget after which the bound is raised by propagation
 _PROOF_STEPS = 1.3  # for each placement of the island's budget
 _MOST_PROOF_STEPS = 5e7
@@ -65,7 +65,7 @@ class Hybrid:
     crossover: Part = "window"
     mutation: Part = "shift"
 
-    version: ClassVar[int] = 2
+    version: ClassVar[int] = 3
     fills_cores: ClassVar[bool] = True
     shares: ClassVar[bool] = True
     polishes: ClassVar[bool] = True
@@ -199,15 +199,17 @@ class Hybrid:
         fixed = 1 - len(features.choices.flexible) / activities
         params = Parameters(
             radius=float(self.radius),
+            extra_radius=0.9 + 0.3 * fixed,
             parallel=float(parallel),
             shifts=float(self.mutations),
-            slack=2.0 if network.splitting else 2 + 2 * fixed,
-            centre_weight=max(0.8, 1.5 * fixed**2) * (2 if network.splitting else 1),
+            slack=2.0 if network.splitting else 2 + 3 * fixed,
+            centre_weight=max(1.0, 2.3 * fixed**2) * (1.3 if network.splitting else 1),
             draws=5 if schedules < _SHORT_RUN else 8,
             wear=_WEAR * sharers,  # each island sees only its own use of a member
+            donor_wear=_DONOR_WEAR * sharers,
             # In a large project, crossover and its repair change enough modes by themselves.
             mode_changes=min(0.5, max(0.2, 22 / activities)),
-            upgrades=min(0.1 * activities, max(4.0, 0.04 * activities)),
+            upgrades=min(0.15 * activities, max(9.0, 0.04 * activities)),
         )
         if network.timing:
             # Filling gaps spends pauses and set-ups at once, which may be worth more elsewhere.
@@ -265,7 +267,8 @@ def _incumbent(population: Population) -> int:
 
 
 def _default_size(problem: Problem, schedules: float, sharers: int) -> int:
-    size = _SIZE_FACTOR * math.sqrt(schedules * min(1, 120 / len(problem.instance.activities)))
+    factor = _SHORT_SIZE_FACTOR if schedules < _SHORT_RUN else _SIZE_FACTOR
+    size = factor * math.sqrt(schedules * min(1, 120 / len(problem.instance.activities)))
     room = _MOST_ENTRIES / piece_room(problem.network) / max(1, sharers / 8)
     most = _MOST_WITH_MODES if len(problem.mode_choices.flexible) else _MOST_MEMBERS
     return max(4, int(min(size, most, room)))

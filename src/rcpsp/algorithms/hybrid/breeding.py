@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 from numba import int64
 
+from rcpsp.algorithms.hybrid.crossover import window_crossover
+from rcpsp.algorithms.hybrid.features import Features
+from rcpsp.algorithms.hybrid.mutation import cut, join, shift
 from rcpsp.algorithms.hybrid.ordering import random_list
 from rcpsp.algorithms.hybrid.population import (
-    TIME,
     Context,
-    Features,
     Offspring,
     Parameters,
     Population,
     Scratch,
 )
 from rcpsp.algorithms.hybrid.selection import tournament
-from rcpsp.algorithms.hybrid.variation import cross, cut, dense_window, join, shift, shuffle_ties
 from rcpsp.algorithms.operators.calling import OperatorCall, call_operator, hand_over
 from rcpsp.decoding.compiling import inlined, inner
 from rcpsp.decoding.mode_moves import ModeEffort, vary_modes
@@ -26,7 +26,7 @@ from rcpsp.decoding.vectors import prefetch
 
 INITIAL, CROSSED, POLISHED = range(3)  # the kinds of child
 _FIRST_CHANGES = 2  # of modes, in a first member
-_LEAST_SHIFT = 3  # places, as a shorter move seldom changes the schedule
+_LEAST_SHIFT = 4  # places, as a shorter move seldom changes the schedule
 _SHIFT_TRIES = 5  # entries in which to look for so much room; the last takes any
 
 
@@ -47,6 +47,7 @@ class _Moves(NamedTuple):
     joins: int
     cuts: int
     shifts: int
+    seam: int  # the position at which the first shift begins, or -1
 
 
 @inlined
@@ -61,70 +62,50 @@ def copy_modes(target: Modes, source: Modes) -> None:
         target[activity] = source[activity]
 
 
-@inlined
-def _parents(context: Context, population: Population, side: int) -> tuple[int, int]:
-    """Two members. Both wear, so that the fresh ones get their turn before the well tried."""
-    network, features, params = context.network, context.features, context.params
-    mother = tournament(population, side, params.draws, -1)
-    prefetch(population.entries[mother, : population.length[mother]])
-    father = tournament(population, side, params.draws, mother)
-    prefetch(population.entries[father, : population.length[father]])
-    population.rank[mother] += params.wear * features.unit
-    population.rank[father] += params.wear * features.unit
-    count = population.length[mother]
-    draws = 0 if params.lags else int64(params.ties * (count - 1))
-    fixed = context.nonrenewables.affordable  # unlike a member's modes, it is in the cache
-    modes = population.modes[mother] if len(features.choices.flexible) else fixed
-    shuffle_ties(network, population.entries[mother, :count], modes, population.rng, draws)
-    return mother, father
-
-
-@inlined
-def _window_crossover(
-    features: Features,
-    params: Parameters,
-    population: Population,
-    offspring: Offspring,
-    mother: int,
-    father: int,
-) -> int:
-    """Cross two members; the window brings its modes along. Returns the child's length."""
-    mothers = population.entries[mother, : population.length[mother]]
-    fathers = population.entries[father, : population.length[father]]
-    first, end = dense_window(mothers, fathers, population.rng, params, features.unit)
-    count = cross(mothers, fathers, first, end, offspring.entries, offspring.marks)
-    if count > len(population.incumbent):
-        count = cross(mothers, fathers, 0, 0, offspring.entries, offspring.marks)
-    if len(features.choices.flexible):
-        copy_modes(offspring.modes, population.modes[mother])
-        for place in range(first, end):
-            activity = fathers[place, ACTIVITY]
-            offspring.modes[activity] = population.modes[father, activity]
-    return count
-
-
 @inner
 def _plugged_crossover(
-    network: Network,
+    context: Context,
     call: OperatorCall,
     population: Population,
     offspring: Offspring,
-    parents: tuple[int, int],
     side: int,
 ) -> int:
-    """Cross two members with the operator of `call`. Returns the child's length."""
+    """Cross the first two parents with the operator of `call`. Returns the child's length."""
     for which in range(2):
-        slot = parents[which]
+        slot = offspring.windows.parents[which]
+        population.rank[slot] += context.params.donor_wear * context.features.unit
         entries, count = population.entries[slot], population.length[slot]
         hand_over(call, which, ActivityList(entries, count, population.modes[slot]))
         for place in range(count):
-            call.parents[which, place, ROW_START] = entries[place, TIME]
+            call.parents[which, place, ROW_START] = population.start[slot, place]
     return call_operator(
-        network,
+        context.network,
         call,
         side,
         ActivityList(offspring.entries, len(population.incumbent), offspring.modes),
     )
+
+
+@inlined
+def _cross(
+    context: Context, population: Population, scratch: Scratch, side: int, progress: float
+) -> tuple[int, int, int]:
+    """Draw parents and cross them. Returns the child's length, its first donor, and a seam or -1.
+
+    Each parent wears, so that fresh members get their turn before the well tried.
+    """
+    features, params, offspring = context.features, context.params, scratch.offspring
+    windows, parents = offspring.windows, 2 if scratch.crossover.entry else params.parents
+    draws, slot = int64(params.draws * (1 + params.more_draws * (progress - 0.5)) + 0.5), -1
+    for parent in range(parents):
+        windows.parents[parent] = slot = tournament(population, side, draws, slot)
+        prefetch(population.delay[slot])
+        population.rank[slot] += params.wear * features.unit
+    if scratch.crossover.entry:
+        count = _plugged_crossover(context, scratch.crossover, population, offspring, side)
+        return count, int64(windows.parents[0]), -1
+    count, seam = window_crossover(features, params, population, offspring, parents)
+    return count, int64(windows.donors[0]), seam
 
 
 @inner
@@ -149,7 +130,7 @@ def _mutate(
     moves: _Moves,
 ) -> int:
     """Make the moves in the child, whose list has `count` entries."""
-    (joins, cuts, shifts), rng = moves, population.rng
+    (joins, cuts, shifts, seam), rng = moves, population.rng
     for move in range(joins + cuts + shifts):
         later = uniform(rng) >= params.earlier
         if move < joins:
@@ -161,6 +142,8 @@ def _mutate(
             place = cut(network, offspring, rng, count) if count < len(population.incumbent) else -1
             if place >= 0:
                 count, place = count + 1, place + later
+        elif seam >= 0:  # where two donors meet, there is most to mend
+            place, seam = max(0, min(count - 1, seam - below(rng, 2))), -1
         else:
             place = below(rng, count)
         reach = params.reach if later else -params.reach
@@ -215,18 +198,14 @@ def make_child(
     may_split = progress >= params.whole and counters.makespan > counters.target
     direction, mother, parallel = 0 if network.anchored else counters.children & 1, -1, 0.0
     joins = cuts = shifts = excess = count = 0
+    seam = -1
     if kind == POLISHED:
         count, direction = _from_incumbent(network, population, offspring)
         if count > activities:
             joins, shifts = min(1, below(rng, 4)), below(rng, 3)
     elif kind == CROSSED:
-        mother, father = _parents(context, population, direction)
-        if scratch.crossover.entry:
-            call, parents = scratch.crossover, (mother, father)
-            count = _plugged_crossover(network, call, population, offspring, parents, direction)
-        else:
-            count = _window_crossover(features, params, population, offspring, mother, father)
-        shifts = _round_at_random(rng, params.shifts)
+        count, mother, seam = _cross(context, population, scratch, direction, progress)
+        shifts = _round_at_random(rng, params.shifts * (1 - params.fewer_shifts * (progress - 0.5)))
         while scratch.mutation.entry and shifts:
             call, room, shifts = scratch.mutation, len(population.incumbent), shifts - 1
             count = _plugged_mutation(network, call, offspring, count, room, direction)
@@ -234,7 +213,7 @@ def make_child(
             cuts = _round_at_random(rng, params.cuts)
             joins = _round_at_random(rng, params.joins) if features.timed else 0
         else:
-            parallel = params.parallel
+            parallel = counters.parallel
     else:
         copy_modes(offspring.modes, nonrenewables.affordable)
         likely = features.choices.likely[0]
@@ -262,16 +241,13 @@ def make_child(
     if kind == INITIAL:
         noise = params.noise * (4 if network.anchored and below(rng, 2) else 1)
         count = random_list(network, features, offspring, rng, direction, noise)
-    moves = _Moves(joins, cuts, shifts)
+    moves = _Moves(joins, cuts, shifts, seam)
     count = _mutate(network, params, population, offspring, count, direction, moves)
     if mother >= 0 and _is_copy(features, population, offspring, count, mother) and below(rng, 20):
         count = 0
     draw = 1.0 if network.anchored or params.lags else uniform(rng)
-    by_events = draw < parallel and (
-        kind == INITIAL or draw < parallel * (1 - progress) ** params.parallel_decay
-    )
     fill_gaps = (
         kind != POLISHED and may_split and (not features.timed or uniform(rng) < params.fill)
     )
-    by_events &= count == activities
+    by_events = draw < parallel and count == activities
     return ChildPlan(kind, count, direction, excess, by_events, fill_gaps)

@@ -6,6 +6,7 @@ If schedules cannot be shifted in time (`anchored`), only forward passes give va
 there is only side 0, and a backward pass is just a step between two forward ones.
 """
 
+import math
 from typing import NamedTuple
 
 from numba import int64
@@ -22,8 +23,12 @@ from rcpsp.algorithms.hybrid.improvement import decode_and_improve
 from rcpsp.algorithms.hybrid.log import Log, write_row
 from rcpsp.algorithms.hybrid.population import Context, Population, Scratch
 from rcpsp.algorithms.hybrid.selection import mean_distance
-from rcpsp.decoding.compiling import inlined, inner, kernel
+from rcpsp.decoding.compiling import inlined, inner, kernel, seldom
 from rcpsp.decoding.references import by_reference
+
+_PRIOR_JOINS, _PRIOR_TRIES = 3, 15  # added to each scheme's counts
+_MEMORY = 0.953  # what is left of those counts after 16 children
+_MOST_PARALLEL = 0.9
 
 
 class Batch(NamedTuple):
@@ -37,9 +42,34 @@ class Batch(NamedTuple):
     given: int = 0  # the length of a list in `Offspring` that is to be the first child
 
 
+@seldom
+def _narrow(context: Context, population: Population, progress: float) -> None:
+    """Shrink the niches, the population and the parallel scheme's share as the budget runs out.
+
+    That share also follows how often the scheme's children joined of late, against the others'.
+    Powers are made of square roots, so that every CPU gets the same bits.
+    """
+    counters, params, rest = population.counters[0], context.params, 1 - progress
+    scale = params.extra_radius * rest * math.sqrt(math.sqrt(rest)) + params.last_radius
+    counters.radius = counters.spread * params.radius * scale
+    full = population.slots.shape[1] - 1
+    if counters.makespan <= counters.target:
+        full = min(full, params.retry_size)
+    gone = progress * progress * math.sqrt(progress) * (1 - params.last_size)
+    counters.limit = max(min(full, 3), int64(full * (1 - gone)))
+    joins, tries = counters.joins, counters.tries
+    ratio = (joins[1] + _PRIOR_JOINS) / (tries[1] + _PRIOR_TRIES)
+    ratio /= (joins[0] + _PRIOR_JOINS) / (tries[0] + _PRIOR_TRIES)
+    share = min(max(_MOST_PARALLEL, params.parallel), params.parallel * ratio * ratio * ratio)
+    counters.parallel = share * rest * rest
+    for scheme in range(2):
+        joins[scheme] *= _MEMORY
+        tries[scheme] *= _MEMORY
+
+
 @inlined
 def _next_kind(context: Context, population: Population, progress: float, polish: bool) -> int:
-    """The kind of the next child. Now and then it also shrinks the niches and the population."""
+    """The kind of the next child. Now and then it also narrows the search."""
     counters, params, sizes = population.counters[0], context.params, population.size
     if polish:
         counters.patience -= 1
@@ -55,12 +85,7 @@ def _next_kind(context: Context, population: Population, progress: float, polish
         return INITIAL
     if counters.children % 16 == 0 or counters.spread == 0:
         counters.spread = counters.spread or mean_distance(population) + 1
-        scale = (1 - progress) ** params.radius_decay + params.last_radius
-        counters.radius = counters.spread * params.radius * scale
-        full = population.slots.shape[1] - 1
-        if counters.makespan <= counters.target:
-            full = min(full, params.retry_size)
-        counters.limit = max(min(full, 3), int64(full * (1 - progress * (1 - params.last_size))))
+        _narrow(context, population, progress)
     return CROSSED
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 from numba import int64
 
-from rcpsp.algorithms.hybrid.breeding import POLISHED, ChildPlan, copy_modes
+from rcpsp.algorithms.hybrid.breeding import CROSSED, POLISHED, ChildPlan, copy_modes
 from rcpsp.algorithms.hybrid.ordering import keep_list, update_tails
 from rcpsp.algorithms.hybrid.parallel_pass import decode_parallel
 from rcpsp.algorithms.hybrid.population import Context, Pass, Population, Scratch
-from rcpsp.algorithms.hybrid.selection import admit, may_join, tie_breaker, write_signature
+from rcpsp.algorithms.hybrid.selection import JOINED, admit, may_join, tie_breaker, write_signature
 from rcpsp.decoding.compiling import inlined, seldom
 from rcpsp.decoding.decoder import inner_decode
-from rcpsp.decoding.network import ActivityList, Modes, Workspace
+from rcpsp.decoding.network import NEVER, ActivityList, Modes, Workspace
 from rcpsp.decoding.serial_sgs import ABANDONED, FORWARD, NO_CUTOFF, PassOptions
 from rcpsp.decoding.sorting import list_pieces
 
@@ -53,8 +53,8 @@ def _offer_to_side(
     side: int,
     outcome: Pass,
     penalty: int,
-) -> tuple[bool, float]:
-    """Put the last pass's schedule forward for a side. Returns whether it joined; its fitness."""
+) -> tuple[int, float]:
+    """Put the last pass's schedule forward for a side. Returns as `admit`, and its fitness."""
     network, features, params = context.network, context.features, context.params
     work, offspring = scratch.decoder, scratch.offspring
     direction, makespan, count = outcome
@@ -65,17 +65,18 @@ def _offer_to_side(
     if features.timed and makespan > network.horizon:  # the violation alone must decide
         fitness = makespan + penalty + 1 - 1 / (1 + fitness - makespan - penalty)
     if not may_join(population, side, fitness):
-        return False, fitness
+        return NEVER, fitness
     slot = int64(population.slots[side, population.size[side]])
     population.fitness[slot], population.makespan[slot] = fitness, makespan + penalty
     write_signature(features, work.finish, offspring.modes, population.signature[slot])
-    if not admit(population, side, offspring.near):
-        return False, fitness
+    apart = admit(population, side, offspring.near)
+    if apart != JOINED:
+        return apart, fitness
     population.length[slot], population.unsent[slot] = count, True
     copy_modes(population.modes[slot], offspring.modes)
     ordered = list_pieces(network, offspring, work.pieces, count, makespan, not network.anchored)
-    keep_list(features, offspring, work.pieces, count, ordered, population.entries[slot])
-    return True, fitness
+    keep_list(context, population, scratch, slot, ordered)
+    return JOINED, fitness
 
 
 @inlined
@@ -84,8 +85,9 @@ def decode_and_improve(
 ) -> None:
     """Decode the child, then turn it round and decode it again for as long as it improves.
 
-    A first pass is abandoned once it cannot come near the worst member. One that comes near, or
-    joins, earns a second pass. Every pass counts as a whole schedule.
+    A first pass is abandoned once it cannot come near the worst member. One that joins earns a
+    second pass, and so does one that comes near, unless it is nearly the same as a fitter member.
+    Every pass counts as a whole schedule.
     """
     network, features, params = context.network, context.features, context.params
     work, offspring, space = scratch.decoder, scratch.offspring, scratch.parallel
@@ -93,6 +95,7 @@ def decode_and_improve(
     count, direction = child.length, child.direction
     penalty = network.horizon + child.excess if child.excess else 0
     previous = NO_CUTOFF
+    counters.tries[int64(child.parallel)] += child.kind == CROSSED
     while counters.spent + 1 <= limit:
         side, first = 0 if network.anchored else 1 - direction, previous == NO_CUTOFF
         worst, worst_fitness = _worst(population, side)
@@ -117,8 +120,11 @@ def decode_and_improve(
                 _update_incumbent(population, work, modes, outcome, child.kind == POLISHED)
             if child.kind == POLISHED or makespan > cutoff:
                 return
-            joined, fitness = _offer_to_side(context, population, scratch, side, outcome, penalty)
-            near_miss = 0 < fitness - worst_fitness <= params.near_miss * features.unit
+            apart, fitness = _offer_to_side(context, population, scratch, side, outcome, penalty)
+            joined, near_miss = apart == JOINED, apart > params.twin * counters.radius
+            near_miss &= fitness - worst_fitness <= params.near_miss * features.unit
+            if first and child.kind == CROSSED:
+                counters.joins[int64(child.parallel)] += joined
             if not ((joined and makespan < previous) or (first and near_miss)):
                 return
             if makespan <= counters.target and not child.excess:

@@ -1,16 +1,16 @@
-"""A member's list: kept with its times and work, or made from random priorities."""
+"""A member's list: kept with its starts and delays, or made from random priorities."""
 
-from numba import int64, uint32, uint64
+from numba import float32, int64, uint32, uint64
 
-from rcpsp.algorithms.hybrid.population import ALL_WORK, TIME, WORK, Features, Offspring
+from rcpsp.algorithms.hybrid.crossover import place_of
+from rcpsp.algorithms.hybrid.features import Features
+from rcpsp.algorithms.hybrid.population import POINTS, Context, Offspring, Population, Scratch
 from rcpsp.decoding.compiling import inlined, inner, seldom
 from rcpsp.decoding.network import (
     ACTIVITY,
     END,
     LEFT,
     START,
-    Decoded,
-    Entries,
     Network,
 )
 from rcpsp.decoding.random_numbers import Rng, uniform
@@ -19,22 +19,32 @@ from rcpsp.decoding.sorting import radix_sort, sort_key
 
 @inlined
 def keep_list(
-    features: Features,
-    offspring: Offspring,
-    pieces: Decoded,
-    count: int,
-    ordered: int,
-    kept: Entries,
+    context: Context, population: Population, scratch: Scratch, slot: int, ordered: int
 ) -> None:
-    """Copy the list that `list_pieces` just made into `kept`, with its times and its work."""
-    scale = ALL_WORK / features.most_work
-    work = 0.0
-    for place in range(count):
-        key, activity = offspring.keys[ordered, place], offspring.entries[place, ACTIVITY]
-        kept[place, ACTIVITY], kept[place, LEFT] = activity, offspring.entries[place, LEFT]
-        kept[place, TIME], kept[place, WORK] = key >> uint64(32), int64(work * scale)
-        length = int64(pieces[uint32(key), END]) - int64(pieces[uint32(key), START])
-        work += length * features.intensity[offspring.modes[activity]]
+    """Make the list that `list_pieces` just made that of a member, with its starts and delays."""
+    features, params = context.features, context.params
+    offspring, pieces = scratch.offspring, scratch.decoder.pieces
+    count, kept, starts = population.length[slot], population.entries[slot], population.start[slot]
+    keys, entries, sums = offspring.keys[ordered], offspring.entries, offspring.sums
+    modes, advance, expense = offspring.modes, features.advance, features.expense
+    work, price, end = float32(0), float32(0), 0
+    for place in range(uint64(count)):
+        piece, start = uint32(keys[place]), int64(keys[place] >> uint64(32))
+        activity, left = entries[place, ACTIVITY], entries[place, LEFT]
+        length, mode = int64(pieces[piece, END]) - int64(pieces[piece, START]), modes[activity]
+        kept[place, ACTIVITY], kept[place, LEFT], starts[place] = activity, left, start
+        sums[place, 0], sums[place, 1] = work, price
+        work += float32(length) * advance[mode]
+        price += float32(length) * expense[mode]
+        end = max(end, start + length)
+    first, delay, weight = int64(starts[0]), population.delay[slot], params.price_weight
+    pace = (end - first) / (work + 1e-9)
+    lead = params.makespan_weight * population.makespan[slot] / (POINTS - 1)
+    for point in range(POINTS - 1):
+        at = uint64(place_of(point, count))
+        behind = int64(starts[at]) - first - pace * sums[at, 0]
+        delay[point] = behind + weight * sums[at, 1] + lead * point
+    delay[POINTS - 1] = weight * price + lead * (POINTS - 1)
 
 
 @inner

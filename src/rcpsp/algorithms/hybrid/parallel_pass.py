@@ -10,7 +10,8 @@ what passes is then compared exactly.
 
 from numba import uint64
 
-from rcpsp.algorithms.hybrid.population import MOST_RUNNING, Features, ParallelPassSpace
+from rcpsp.algorithms.hybrid.features import Features
+from rcpsp.algorithms.hybrid.population import MOST_RUNNING, ParallelPassSpace
 from rcpsp.decoding.compiling import inlined, inner
 from rcpsp.decoding.network import (
     ACTIVITY,

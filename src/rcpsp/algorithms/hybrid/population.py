@@ -5,55 +5,56 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rcpsp.algorithms.hybrid.features import Features
 from rcpsp.algorithms.operators.calling import OperatorCall
-from rcpsp.decoding.arrays import resource_shares
 from rcpsp.decoding.network import (
     NEVER,
     PERIODS,
     Decoded,
     Entries,
-    ModeChoices,
     Modes,
     Network,
     Nonrenewables,
     Workspace,
+    on_cache_line,
     piece_room,
 )
 from rcpsp.decoding.random_numbers import Rng, new_rng
 from rcpsp.decoding.sorting import BUCKETS
 
-# A member's list has two more columns than the decoder reads: when each entry ended in the
-# member's schedule, and the work of all entries before it.
-TIME, WORK = 2, 3
-ALL_WORK = 2**30  # the work column's scale
+POINTS = 32  # in a member's list, at which the crossover may cut it
 MOST_RUNNING = 256  # activities at a time in the parallel scheme
 
 
 class Parameters(NamedTuple):
     """The search's settings. Times are in `Features.unit`s, to suit any scale of durations."""
 
-    radius: float  # of a member's niche at first, as a share of the first members' mean distance
-    parallel: float  # the share of children decoded by the parallel scheme, at first
+    radius: float  # of a member's niche, as a share of the first members' mean distance
+    parallel: float  # the share of children decoded by the parallel scheme, if it does as well
+    extra_radius: float  # added to `last_radius` at the start; it falls to 0
     shifts: float  # entries moved in each child, on average
     slack: float  # a pass is abandoned once it is this much longer than the worst member
     centre_weight: float  # in the fitness: the mean time at which work is done
-    draws: int  # the size of a tournament
+    draws: int  # the size of a tournament, on average
     wear: float  # what being a parent once adds to a member's rank in tournaments
     mode_changes: float  # in each child, on average
     upgrades: float  # modes tried for spare non-renewables in each child, on average
-    near_miss: float = 1.5  # a child this much less fit than the worst member is still justified
-    last_radius: float = 0.067  # as a share of the first
-    radius_decay: float = 1.8  # the power of the unspent budget that scales the radius
-    parallel_decay: float = 1.7
-    last_size: float = 0.3  # the population's share that is left at the end
-    ties: float = 0.25  # pairs of neighbours in the mother's list that may swap, per entry
-    window_draws: int = 14
-    shortest_window: float = 0.12  # as a share of the list
-    longest_window: float = 0.72
+    donor_wear: float  # what giving a window to a child adds to a member's rank as well
+    parents: int = 8  # of a child, at most `POINTS`
+    seam_cost: float = 0.8  # the delay that a change of donor must save
+    onward: float = 0.65  # the share of seams at which the child has done the next donor's work
+    makespan_weight: float = 0.6  # in the delay: the member's makespan, spread over its list
+    price_weight: float = 0.4  # in the delay: the price of the modes
+    near_miss: float = 3.4  # a child this much less fit than the worst member is still justified,
+    twin: float = 0.3  # unless a fitter member is within this share of the radius
+    last_radius: float = 0.1  # as a share of `radius`
+    last_size: float = 0.05  # the population's share that is left at the end
+    more_draws: float = 1.2  # the rise of `draws` from a run's start to its end, as a share of it
+    fewer_shifts: float = 1.1  # the fall of `shifts`, likewise
     reach: int = 60  # the farthest that an entry is moved
-    earlier: float = 0.75  # the share of moves towards the front
-    pressure_weight: float = 4.0  # in the fitness: the share of nearly critical activities
-    noise: float = 0.5  # on the first members' priorities, as a share of the critical path
+    earlier: float = 0.67  # the share of moves towards the front
+    pressure_weight: float = 6.0  # in the fitness: the share of nearly critical activities
+    noise: float = 0.8  # on the first members' priorities, as a share of the critical path
     mode_draws: int = 6  # candidates for each step of a repair
     cuts: float = 0.5  # entries cut in two in each child, on average
     polishing: float = 0.03  # the budget's share, at its end, for removing needless pauses
@@ -66,23 +67,6 @@ class Parameters(NamedTuple):
     whole: float = 0.0  # the budget's share, at its start, in which nothing is split
 
 
-class Features(NamedTuple):
-    """What the search knows about a problem, beside its network."""
-
-    order: NDArray[np.uint32]  # a list that keeps the links
-    degree: NDArray[np.uint32]  # [direction, activity]: how many must end first; then one more
-    intensity: NDArray[np.float32]  # [mode]: its share of the scarce resources in a period
-    coarse_demand: NDArray[np.uint8]  # [mode, resource]: without its lowest bits
-    lost_bits: NDArray[np.int64]  # [resource]: how many those are, so that its capacity is a byte
-    coarse: bool  # any are lost
-    choices: ModeChoices
-    can_afford: bool  # `Nonrenewables.affordable` is within the limits
-    most_work: float  # no schedule has more than this sum of duration × intensity
-    unit: float  # a fifth or so of the mean duration
-    span: int  # the critical path
-    timed: bool  # the network has `Timing`
-
-
 COUNTERS = np.dtype(
     [
         ("spent", "f8"),  # schedules
@@ -90,6 +74,9 @@ COUNTERS = np.dtype(
         ("initial", "i8"),  # first members still to be made
         ("spread", "f8"),  # the first members' mean distance
         ("radius", "f8"),
+        ("tries", "f8", 2),  # [serial / parallel]: first passes of late
+        ("joins", "f8", 2),  # and those of them that joined
+        ("parallel", "f8"),  # the share of children for the parallel scheme
         ("limit", "i8"),  # on the size of each side
         ("makespan", "i8"),  # the least (makespan, pieces, backward) so far
         ("pieces", "i8"),
@@ -108,7 +95,9 @@ class Population(NamedTuple):
     slots: NDArray[np.uint32]  # [side]: its members' slots, then the free ones
     size: NDArray[np.int64]  # [side]
     worst: NDArray[np.int64]  # [side]: a position in `slots`
-    entries: Annotated[Entries, 4]  # [slot, position, ACTIVITY / LEFT / TIME / WORK]
+    entries: Annotated[Entries, 2]  # [slot, position, ACTIVITY / LEFT]
+    start: NDArray[np.uint32]  # [slot, position]: in the member's schedule
+    delay: Annotated[NDArray[np.float32], POINTS]  # [slot, point], for the crossover
     length: NDArray[np.int64]  # [slot]: its entries
     modes: NDArray[np.uint32]  # [slot, activity]
     signature: NDArray[np.uint8]  # [slot, activity]: its end and mode, for distances
@@ -122,6 +111,17 @@ class Population(NamedTuple):
     counters: NDArray[np.void]  # one `COUNTERS`
 
 
+class Windows(NamedTuple):
+    """A child's parents, the windows of its list, and scratch space to choose their donors."""
+
+    parents: NDArray[np.uint32]  # slots
+    edges: NDArray[np.uint32]  # [window]: its first point; then the last point
+    donors: NDArray[np.uint32]  # [window]: a slot
+    leaders: NDArray[np.uint32]  # [window]: the parent whose donors before it are best
+    joined: NDArray[np.uint32]  # [window]: a bit for each parent that follows that leader
+    total: NDArray[np.float32]  # [parent]: the least delay so far that ends with it
+
+
 class Offspring(NamedTuple):
     """The child in the making, and scratch space. Nothing in it outlasts that child."""
 
@@ -133,6 +133,8 @@ class Offspring(NamedTuple):
     buckets: NDArray[np.uint32]
     near: NDArray[np.uint32]  # positions in a side
     tail: NDArray[np.uint32]  # as `Network.tail`, but in the child's modes
+    sums: NDArray[np.float32]  # [position, work / price]: of the entries before it
+    windows: Windows
 
 
 class ParallelPassSpace(NamedTuple):
@@ -175,38 +177,6 @@ class Pass(NamedTuple):
     pieces: int
 
 
-def build_features(
-    network: Network, nonrenewables: Nonrenewables, choices: ModeChoices, order: list[int]
-) -> Features:
-    count, first_modes = len(order), network.first_mode[:-1]
-    real = np.append(0, np.cumsum(network.links != count))[network.first_link]
-    degree = np.column_stack([np.diff(real), [2**31] * 2])
-    share = resource_shares(network)
-    work = share * network.duration[:, None]
-    load = work[nonrenewables.affordable].sum(axis=0)
-    scarcity = np.square(np.square(load / max(load.max(), 1e-9)))
-    intensity = ((share * scarcity).sum(axis=1) + 1e-6).astype(np.float32)
-    durations = network.duration[network.duration > 0]
-    peaks = network.step_capacity.max(axis=0).tolist()
-    lost_bits = np.array([max(0, peak.bit_length() - 8) for peak in peaks], np.int64)
-    return Features(
-        order=np.array(order, np.uint32),
-        degree=degree.astype(np.uint32),
-        intensity=intensity,
-        coarse_demand=(network.demand >> lost_bits).astype(np.uint8),
-        lost_bits=lost_bits,
-        coarse=bool(lost_bits.any()),
-        choices=choices,
-        can_afford=bool(
-            (nonrenewables.cost[nonrenewables.affordable].sum(axis=0) <= nonrenewables.limit).all()
-        ),
-        most_work=float((intensity * network.duration).sum()) + 1,
-        unit=float(durations.mean()) / 5.5 if len(durations) else 1.0,
-        span=int((network.tail[0].astype(np.int64) + network.duration[first_modes]).max()),
-        timed=network.timing is not None,
-    )
-
-
 def new_population(network: Network, size: int, seed: int, islands: int = 1) -> Population:
     """An empty population with room for `size` members on each side, shared by `islands`."""
     count, room, slots = len(network.splittable), piece_room(network), 2 * (size + 1)
@@ -217,10 +187,12 @@ def new_population(network: Network, size: int, seed: int, islands: int = 1) -> 
         slots=np.arange(slots, dtype=np.uint32).reshape(2, -1),
         size=np.zeros(2, np.int64),
         worst=np.zeros(2, np.int64),
-        entries=np.zeros((slots, room, 4), np.uint32),
+        entries=np.zeros((slots, room, 2), np.uint32),
+        start=np.zeros((slots, room), np.uint32),
+        delay=np.zeros((slots, POINTS), np.float32),
         length=np.zeros(slots, np.int64),
         modes=np.zeros((slots, count), np.uint32),
-        signature=np.zeros((slots, count + -count % PERIODS), np.uint8),
+        signature=on_cache_line(slots * (count + -count % PERIODS)).reshape(slots, -1),
         makespan=np.zeros(slots, np.int64),
         fitness=np.zeros(slots, np.float64),
         rank=np.zeros(slots, np.float64),
@@ -245,6 +217,8 @@ def new_offspring(
         buckets=np.zeros(BUCKETS, np.uint32),
         near=np.zeros(population.slots.shape[1], np.uint32),
         tail=network.tail.copy(),
+        sums=np.zeros((room + 1, 2), np.float32),
+        windows=Windows._make([*np.zeros((5, POINTS), np.uint32), np.zeros(POINTS, np.float32)]),
     )
 
 
@@ -252,10 +226,10 @@ def new_parallel_pass_space(network: Network) -> ParallelPassSpace:
     count, width = len(network.splittable), network.demand.shape[1]
     length = count + -count % PERIODS
     return ParallelPassSpace(
-        demand=np.zeros((width, length), np.uint8),
+        demand=on_cache_line(width * length).reshape(width, length),
         free=np.zeros(width, np.int64),
         coarse_free=np.zeros(width, np.int64),
-        eligible=np.zeros(length + 1, np.uint8),
+        eligible=on_cache_line(length + 1),
         position=np.full(count + 1, length, np.uint32),
         waiting=np.zeros(count + 1, np.uint32),
         running=np.zeros(MOST_RUNNING, np.uint32),

@@ -4,17 +4,20 @@ import numpy as np
 from numba import float32, int32, int64, uint64
 from numpy.typing import NDArray
 
-from rcpsp.algorithms.hybrid.population import Features, Parameters, Pass, Population
+from rcpsp.algorithms.hybrid.features import Features
+from rcpsp.algorithms.hybrid.population import Parameters, Pass, Population
 from rcpsp.decoding.compiling import inlined, inner, seldom
-from rcpsp.decoding.network import ACTIVITY, END, PERIODS, START, Indices, Modes, Workspace
-from rcpsp.decoding.random_numbers import below
+from rcpsp.decoding.network import ACTIVITY, END, NEVER, PERIODS, START, Indices, Modes, Workspace
+from rcpsp.decoding.random_numbers import below, next_bits
 from rcpsp.decoding.vectors import byte_distance, rarely
 
-_FARTHEST = 24  # units: one activity adds no more than this to a distance
+_MULTIPLIER = 0xD1342543DE82EF95  # Steele and Vigna's, to step from one draw to the next
+JOINED = -1  # in place of a distance
+_FEWEST = 4  # members that a newcomer leaves alive
+_FARTHEST = 5  # units: one activity adds no more than this to a distance
 _AT_ONCE = 255 // _FARTHEST * PERIODS  # activities, for `byte_distance`
 _MODE_APART = 8  # units that another mode counts for
-_NEARLY_CRITICAL = 6.0  # units of float
-_FEWEST = 4  # members that a newcomer leaves alive
+_NEARLY_CRITICAL = 3.0  # units of float
 
 
 @inlined
@@ -37,12 +40,14 @@ def mean_distance(population: Population) -> float:
     return total / 200
 
 
-@inner
+@inlined
 def tournament(population: Population, side: int, draws: int, barred: int) -> int:
     """The slot of the best ranked of some random members; `barred` only if no other is drawn."""
     slots, size, winner, best = population.slots[side], population.size[side], barred, np.inf
+    bits = next_bits(population.rng) | uint64(1)
     for _ in range(draws):
-        rival = int64(slots[uint64(below(population.rng, size))])
+        bits *= uint64(_MULTIPLIER)
+        rival = int64(slots[((bits >> uint64(32)) * uint64(size)) >> uint64(32)])
         rank = np.inf if rival == barred else population.rank[uint64(rival)]
         winner, best = rival if rank < best else winner, min(rank, best)
     return winner
@@ -104,34 +109,48 @@ def may_join(population: Population, side: int, fitness: float) -> bool:
     )
 
 
+@inlined
+def _least_fit(population: Population, side: int) -> int:
+    """The position of a side's worst member."""
+    slots, fitness, worst, highest = population.slots[side], population.fitness, 0, -1.0
+    for place in range(population.size[side]):
+        if rarely(fitness[slots[place]] > highest):
+            worst, highest = place, fitness[slots[place]]
+    return worst
+
+
 @inner
-def admit(population: Population, side: int, near: Indices) -> bool:
+def admit(population: Population, side: int, near: Indices) -> int:
     """Let the candidate in the side's first free slot join, unless a neighbour is as fit.
 
     Neighbours are the members within the radius. A candidate fitter than all of them replaces them
     all; one without any replaces the worst member. So good members stay at least a radius apart,
     and as the radius shrinks the search turns from exploring to refining.
+
+    Returns `JOINED`, or the distance of a neighbour that kept it out, or else `NEVER`.
     """
     slots, fitness, counters = population.slots[side], population.fitness, population.counters[0]
     candidate, neighbours, radius = slots[population.size[side]], 0, int64(counters.radius)
     if not may_join(population, side, fitness[candidate]):
-        return False
-    for place in range(population.size[side]):
-        if distance(population.signature, candidate, slots[place]) <= radius:
+        return NEVER
+    signature, size, worst = population.signature, population.size[side], population.worst[side]
+    for place in range(size):
+        apart = distance(signature, candidate, slots[place])
+        if rarely(apart <= radius):
             if fitness[slots[place]] <= fitness[candidate]:
-                return False
+                return apart
             near[neighbours], neighbours = place, neighbours + 1
     population.size[side] += 1
     population.rank[candidate], population.unsent[candidate] = fitness[candidate], False
     for index in range(neighbours):
         if index == 0 or population.size[side] > _FEWEST:
             _remove(population, side, near[neighbours - 1 - index])
+    # Usually the worst member is still in its place, which spares a search for it.
+    known = (neighbours == 1 and near[0] != worst) or (neighbours == 0 and size >= counters.limit)
     while True:
-        worst, highest = 0, -1.0
-        for place in range(population.size[side]):
-            if fitness[slots[place]] > highest:
-                worst, highest = place, fitness[slots[place]]
+        worst = worst if known else _least_fit(population, side)
         if population.size[side] <= counters.limit:
             population.worst[side] = worst
-            return True
+            return JOINED
         _remove(population, side, worst)
+        known = False

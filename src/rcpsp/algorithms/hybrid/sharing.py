@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Population
-from rcpsp.algorithms.hybrid.selection import admit
+from rcpsp.algorithms.hybrid.selection import JOINED, admit
 from rcpsp.algorithms.island import Arrays, Migrant
 from rcpsp.decoding.compiling import ensure_compiled, inner, kernel
 from rcpsp.decoding.network import Indices
@@ -19,6 +20,8 @@ class _Members(NamedTuple):
 
     side: NDArray[np.int64]
     entries: NDArray[np.uint32]
+    start: NDArray[np.uint32]
+    delay: NDArray[np.float32]
     length: NDArray[np.int64]
     modes: NDArray[np.uint32]
     signature: NDArray[np.uint8]
@@ -34,7 +37,8 @@ def newcomers(population: Population, islands: int) -> list[Migrant]:
     slots = np.concatenate([population.slots[side, : population.size[side]] for side in (0, 1)])
     slots = slots[population.unsent[slots]]
     population.unsent[:] = False
-    most = _MOST_BYTES // (islands * population.entries[0].nbytes) + 1
+    each = population.entries[0].nbytes + population.start[0].nbytes
+    most = _MOST_BYTES // (islands * each) + 1
     slots = slots[np.argsort(population.fitness[slots], kind="stable")[:most]]
     if not len(slots):
         return []
@@ -56,8 +60,9 @@ def take_newcomers(population: Population, migrants: list[Migrant]) -> list[bool
 
 @inner
 def _copy(target: NDArray[np.generic], source: NDArray[np.generic]) -> None:
-    for index in range(target.size):
-        target.flat[index] = source.flat[index]
+    into, out_of = target.flat, source.flat
+    for index in range(uint64(target.size)):
+        into[index] = out_of[index]
 
 
 @kernel
@@ -67,9 +72,11 @@ def _admit_all(population: Population, members: _Members, near: Indices) -> bool
         slot = population.slots[side, population.size[side]]
         population.fitness[slot] = members.fitness[index]
         _copy(population.signature[slot], members.signature[index])
-        if admit(population, side, near):
+        if admit(population, side, near) == JOINED:
             joined, population.length[slot] = True, members.length[index]
             population.makespan[slot] = members.makespan[index]
             _copy(population.modes[slot], members.modes[index])
             _copy(population.entries[slot], members.entries[index])
+            _copy(population.start[slot], members.start[index])
+            _copy(population.delay[slot], members.delay[index])
     return joined
