@@ -31,6 +31,7 @@ _FEWEST_SHARED_EPOCHS, _MOST_SHARED_EPOCHS = 64, 256
 _FEWEST_SCHEDULES, _FEWEST_SHARED_SCHEDULES = 100, 50
 _MOST_PLACEMENTS = 50_000_000  # schedules × activities: about two seconds of the default search
 _LONGEST_EPOCH_SECONDS, _SHORTEST_EPOCH_SECONDS = 1.0, 0.01
+_TIMED_EPOCHS_A_SHARER, _CHEAP_SHARED_SECONDS = 8, 0.05
 _GROWTH, _SHORTEST_GROWING_SECONDS = 4, 0.1  # of the ends of epochs, with `growing_epochs`
 
 
@@ -170,7 +171,10 @@ class Run:
             return end - self.elapsed
         if self._interval() < math.inf or self.traits.single_island:
             return total - self.elapsed
-        usual = max(total / self._epochs, _SHORTEST_EPOCH_SECONDS)
+        # An exchange costs a few milliseconds, and a few islands can do with fewer of them.
+        thrifty = min(total / (_TIMED_EPOCHS_A_SHARER * self._sharers), _CHEAP_SHARED_SECONDS)
+        shared = max(total / _FEWEST_SHARED_EPOCHS, thrifty)
+        usual = max(shared if self._sharers > 1 else total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
         return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)
 
     def jobs(self, at_once: int = 1) -> list[tuple[Island, Allowance]]:
