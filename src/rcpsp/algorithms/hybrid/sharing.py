@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint64
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Population
@@ -60,9 +59,8 @@ def take_newcomers(population: Population, migrants: list[Migrant]) -> list[bool
 
 @inner
 def _copy(target: NDArray[np.generic], source: NDArray[np.generic]) -> None:
-    into, out_of = target.flat, source.flat
-    for index in range(uint64(target.size)):
-        into[index] = out_of[index]
+    for index in range(target.size):
+        target.flat[index] = source.flat[index]
 
 
 @kernel
