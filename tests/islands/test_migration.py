@@ -83,6 +83,23 @@ def test_a_portfolio_s_members_follow_the_replacement(answer):
     assert 2990 < result.schedules <= 3000
 
 
+@dataclass
+class Busy:
+    """Refuses every migrant, and searches while it looks at one."""
+
+    def evolve(self, epoch, state):
+        return epoch.decode_all(epoch.sample(min(1, epoch.left))).size
+
+    def adopt(self, epoch, state, solution):
+        epoch.decode_all(epoch.sample(epoch.left // 2))
+        return False
+
+
+def test_a_member_s_own_find_does_not_make_a_refused_migrant_accepted():
+    arrivals = solve({"name": "portfolio", "members": [Busy, Busy]}).migrations
+    assert {(m.accepted, m.improved) for m in arrivals} == {(False, False), (True, True)}
+
+
 @pytest.mark.parametrize(
     ("members", "words"),
     [("[{name:ga,populaton:4}]", "did you mean 'population'"), ("[{population:4}]", "its `name`")],

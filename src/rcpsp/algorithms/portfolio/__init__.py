@@ -83,7 +83,7 @@ class Portfolio:
         else:
             _ = epoch.replacement  # it is heeded: this member has no population to replace in
         epoch.offer(pieces)
-        return bool(joined) or epoch.island.makespan != known
+        return bool(joined) or known is None or migrant.makespan < known
 
     def _begin(self, epoch: Epoch) -> Any:
         """An island's first epoch. A solver has time to spare until the others send a schedule."""
