@@ -22,9 +22,15 @@ def next_bits(rng: Rng) -> int:
 
 
 @inlined
+def scaled(bits: int, limit: int) -> int:
+    """64 random bits as an unsigned number from 0 to `limit - 1`, for a `limit` under 2^32."""
+    return ((bits >> uint64(32)) * uint64(limit)) >> uint64(32)
+
+
+@inlined
 def below(rng: Rng, limit: int) -> int:
     """A whole number from 0 to `limit - 1`, for a `limit` under 2^32."""
-    return int64(((next_bits(rng) >> uint64(32)) * uint64(limit)) >> uint64(32))
+    return int64(scaled(next_bits(rng), limit))
 
 
 @inlined

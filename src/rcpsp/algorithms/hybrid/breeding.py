@@ -196,7 +196,7 @@ def make_child(
     offspring, counters, rng = scratch.offspring, population.counters[0], population.rng
     activities = len(offspring.modes)
     may_split = progress >= params.whole and counters.makespan > counters.target
-    direction, mother, parallel = 0 if network.anchored else counters.children & 1, -1, 0.0
+    direction, donor, parallel = 0 if network.anchored else counters.children & 1, -1, 0.0
     joins = cuts = shifts = excess = count = 0
     seam = -1
     if kind == POLISHED:
@@ -204,7 +204,7 @@ def make_child(
         if count > activities:
             joins, shifts = min(1, below(rng, 4)), below(rng, 3)
     elif kind == CROSSED:
-        count, mother, seam = _cross(context, population, scratch, direction, progress)
+        count, donor, seam = _cross(context, population, scratch, direction, progress)
         shifts = _round_at_random(rng, params.shifts * (1 - params.fewer_shifts * (progress - 0.5)))
         while scratch.mutation.entry and shifts:
             call, room, shifts = scratch.mutation, len(population.incumbent), shifts - 1
@@ -235,7 +235,7 @@ def make_child(
         if excess and features.can_afford:
             copy_modes(
                 offspring.modes,
-                nonrenewables.affordable if mother < 0 else population.modes[mother],
+                nonrenewables.affordable if donor < 0 else population.modes[donor],
             )
             excess = 0
     if kind == INITIAL:
@@ -243,7 +243,7 @@ def make_child(
         count = random_list(network, features, offspring, rng, direction, noise)
     moves = _Moves(joins, cuts, shifts, seam)
     count = _mutate(network, params, population, offspring, count, direction, moves)
-    if mother >= 0 and _is_copy(features, population, offspring, count, mother) and below(rng, 20):
+    if donor >= 0 and _is_copy(features, population, offspring, count, donor) and below(rng, 20):
         count = 0
     draw = 1.0 if network.anchored or params.lags else uniform(rng)
     fill_gaps = (

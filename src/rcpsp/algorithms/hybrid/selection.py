@@ -8,7 +8,7 @@ from rcpsp.algorithms.hybrid.features import Features
 from rcpsp.algorithms.hybrid.population import Parameters, Pass, Population
 from rcpsp.decoding.compiling import inlined, inner, seldom
 from rcpsp.decoding.network import ACTIVITY, END, NEVER, PERIODS, START, Indices, Modes, Workspace
-from rcpsp.decoding.random_numbers import below, next_bits
+from rcpsp.decoding.random_numbers import below, next_bits, scaled
 from rcpsp.decoding.vectors import byte_distance, rarely
 
 _MULTIPLIER = 0xD1342543DE82EF95  # Steele and Vigna's, to step from one draw to the next
@@ -47,7 +47,7 @@ def tournament(population: Population, side: int, draws: int, barred: int) -> in
     bits = next_bits(population.rng) | uint64(1)
     for _ in range(draws):
         bits *= uint64(_MULTIPLIER)
-        rival = int64(slots[((bits >> uint64(32)) * uint64(size)) >> uint64(32)])
+        rival = int64(slots[scaled(bits, size)])
         rank = np.inf if rival == barred else population.rank[uint64(rival)]
         winner, best = rival if rank < best else winner, min(rank, best)
     return winner
