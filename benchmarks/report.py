@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
 
@@ -31,6 +32,7 @@ from rcpsp.store.writer import Store
 from release import RELEASE, ROOT, environment, unpack
 
 SEARCHED, SEEDS = 12, 5
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium")
 
 
 def fill(folder, count, schedules):
@@ -57,22 +59,28 @@ def fill(folder, count, schedules):
             store.add(run.run_id, results[k % SEARCHED, *cell])
 
 
-def response_times(report):
-    """Milliseconds until the page has drawn the outcome of each action."""
+@contextmanager
+def opened(report):
+    """The report's page, in a Chromium that reaches no network."""
     from playwright.sync_api import sync_playwright
 
-    executable = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    if executable is None:
+    with sync_playwright() as playwright:
+        offline = ["--host-resolver-rules=MAP * ^NOTFOUND"]
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=offline).new_page()
+        page.goto(report.absolute().as_uri())
+        yield page
+
+
+def response_times(report):
+    """Milliseconds until the page has drawn the outcome of each action."""
+    if CHROMIUM is None:
         return {}
     actions = {
         "sort the instances": "document.querySelector('#instance-table th.number').click()",
         "draw a Gantt chart": "document.querySelector('#instance-table tbody tr').click()",
         "filter": "filter.value = '1'; filter.dispatchEvent(new Event('input'))",
     }
-    with sync_playwright() as playwright:
-        offline = ["--host-resolver-rules=MAP * ^NOTFOUND"]
-        page = playwright.chromium.launch(executable_path=executable, args=offline).new_page()
-        page.goto(report.as_uri())
+    with opened(report) as page:
         times = {"open the page": page.evaluate("performance.now()")}
         for name, action in actions.items():
             times[name] = page.evaluate(
