@@ -70,17 +70,26 @@ def long_modes(output: Path) -> None:
     _budget_table(output / "long", {"open:mmlib100": [500_000], "mmlibplus": [50_000, 500_000]})
 
 
+def _splitting_row(folder: Path, name: str) -> Row:
+    def runs(kind: str, **settings: Any) -> pd.DataFrame:
+        return sweep(folder / kind, files(f"{name}/*"), **settings).set_index("instance")
+
+    whole, split = runs("whole"), runs("split", splitting=True)
+    onward = runs("from-whole", splitting=True, initial=str(folder / "whole"))
+    saving = percent_saved(whole.makespan, split.makespan)
+    means = (f"{column.mean():.2f}" for column in (whole.over_path, split.over_path, saving))
+    counts = f"{(saving > 0).sum()} / {(saving == 0).sum()} / {(saving < 0).sum()}"
+    needless = (
+        (one.makespan.eq(whole.makespan) & one.splits.gt(0)).sum() for one in (split, onward)
+    )
+    return name, *means, counts, *needless
+
+
 def splitting(output: Path) -> None:
-    rows = []
-    for name in ("j30", "j60", "j120"):
-        frame = sweep(output / name, files(f"{name}/*"), splitting=[False, True])
-        whole, split = (runs.set_index("instance") for _, runs in frame.groupby("splitting"))
-        saving = percent_saved(whole.makespan, split.makespan)
-        means = (f"{column.mean():.2f}" for column in (whole.over_path, split.over_path, saving))
-        counts = f"{(saving > 0).sum()} / {(saving == 0).sum()} / {(saving < 0).sum()}"
-        rows.append((name, *means, counts, (split.splits[saving == 0] > 0).sum()))
+    rows = [_splitting_row(output / "splitting" / name, name) for name in ("j30", "j60", "j120")]
     header = ("set", "% over critical path, whole", "split", "mean saving, %")
-    print_table((*header, "shorter / equal / longer", "equal, yet with a pause"), rows)
+    pauses = ("equal, yet with a pause", "the same, begun from the whole schedule")
+    print_table((*header, "shorter / equal / longer", *pauses), rows)
     settings = {"splitting": True, "budget": {"schedules": 500_000}}
     frame = sweep(output / "j30-split", files("j30/*_1.sm"), "j30-split", **settings)
     print(f"\n{(frame.makespan <= frame.known).sum()} of {len(frame)} at or below the best known")

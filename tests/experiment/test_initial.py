@@ -31,6 +31,19 @@ def test_the_search_builds_on_it(good, algorithm):
     assert means[0] < means[1]
 
 
+@pytest.mark.parametrize("islands", [1, 3])
+def test_a_split_run_from_a_whole_schedule_pauses_only_to_be_shorter(islands):
+    needless = {"from nothing": 0, "from whole": 0}
+    for seed in range(30):
+        instance = rcpsp.generate(30, seed=seed, resource_strength=0.3)
+        whole = rcpsp.solve(instance, budget={"schedules": 2000})
+        settings = {"splitting": True, "budget": {"schedules": 100}, "islands": {"count": islands}}
+        for start, initial in zip(needless, (None, whole.schedule), strict=True):
+            split = rcpsp.solve(instance, initial=initial, **settings)
+            needless[start] += split.makespan >= whole.makespan and split.schedule.splits > 0
+    assert needless["from whole"] == 0 < needless["from nothing"]
+
+
 def test_it_is_verified_against_the_run_s_rules(tmp_path):
     split = rcpsp.solve(HARD, splitting=True, budget={"schedules": 500})
     write_schedule(HARD, split.schedule, file := tmp_path / "split.csv", {})
