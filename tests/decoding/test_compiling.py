@@ -79,3 +79,22 @@ def test_a_kernel_compiles_where_files_cannot_be_locked(tmp_path, monkeypatch):
     monkeypatch.setattr("fcntl.flock", refuse)
     compiling.ensure_compiled(kernel := compiling.kernel(double), 1)
     assert kernel(21) == 42 and list(tmp_path.rglob("*.nbc"))
+
+
+def test_only_a_kernel_that_is_not_cached_takes_the_compile_lock(tmp_path, monkeypatch):
+    taken = []
+
+    class Watched(compiling.FileLock):
+        def __enter__(self):
+            taken.append(self.lock_file)
+            return super().__enter__()
+
+    def double(number):
+        return 2 * number
+
+    monkeypatch.setattr(compiling, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(compiling, "FileLock", Watched)
+    compiling.ensure_compiled(compiling.kernel(double), 1)
+    assert len(taken) == 1
+    compiling.ensure_compiled(warm := compiling.kernel(double), 1)
+    assert len(taken) == 1 and warm.stats.cache_hits and warm(21) == 42
