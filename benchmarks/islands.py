@@ -1,11 +1,16 @@
-"""What islands gain or lose, on every fifth of the open j120 instances.
+"""What islands gain or lose, on a sample of the open j120 instances.
 
-short  against one island at 50,000 schedules in all, by topology
-long   the same at 1,000,000
-cores  against one core at equal time
+topologies  against one island at 50,000 schedules in all
+work        the CPU time and quality of 16 and 64 islands on all cores, at 500,000
+many        the same of 256 islands, at 5,000,000
+cores       against one core at equal time
+memory      the peak of a process, by its islands
 """
 
 import os
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -16,55 +21,83 @@ from rcpsp.io.public.catalogue import recognise
 from rcpsp.model.measures import percent_over
 from sets import open_files, print_table, run_tables
 
-EVERY, SEEDS, SECONDS = 5, range(3), 0.5
+SECONDS = 0.5
+PEAK = """
+import resource, sys, rcpsp
+instance = rcpsp.generate(int(sys.argv[1]), seed=1, resource_strength=0.1)
+rcpsp.solve(instance, "algorithm=hybrid", *sys.argv[2:])
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+"""
 
 
 def _print_against_first(names: tuple[str, ...], layouts: list[tuple], runs: pd.DataFrame) -> None:
     means = runs.groupby([*names, "instance"]).over_known.mean()
+    by_layout = runs.groupby(list(names))
 
     def row(layout: tuple) -> tuple[object, ...]:
-        gap = means[layout] - means[layouts[0]]
-        chosen = runs[(runs[list(names)] == list(layout)).all(axis=1)]
+        gap, chosen = means[layout] - means[layouts[0]], by_layout.get_group(layout)
         gaps = f"{means[layout].mean():+.2f}", f"{gap.mean():+.2f} ± {gap.sem():.2f}"
-        return *layout, *gaps, f"{chosen.seconds.mean():.2f}", f"{chosen.schedules.mean():,.0f}"
+        effort = f"{chosen.seconds.mean():.2f}", f"{chosen.schedules.mean():,.0f}"
+        cpu = chosen.cpu.sum() / by_layout.get_group(layouts[0]).cpu.sum()
+        return *layout, *gaps, *effort, f"{cpu:.2f}×"
 
-    header = ("% over best known", "against the first, ± s.e.", "seconds a run", "schedules")
+    header = ("% over best known", "against the first, ± s.e.", "seconds", "schedules", "CPU time")
     print_table((*names, *header), map(row, layouts))
 
 
-def _at_equal_count(output: Path, layouts: list[tuple[int, str]], **settings: object) -> None:
-    names, layouts = ("islands.count", "islands.topology"), [(1, "ring"), *layouts]
+def _in_turn(names: tuple[str, ...], layouts: list[tuple], every: int, seeds: int) -> None:
+    """Each layout solves an instance before the next is read, so a slow spell reaches all alike."""
+    rows, paths = [], open_files("j120")[::every]
+    rcpsp.solve(paths[0], "algorithm=hybrid", "islands.count=2", "budget.schedules=1000")
+    for instance in map(rcpsp.read, paths):
+        known = recognise(instance.digest).bounds.best_known
+        for seed in range(seeds):
+            for layout in layouts:
+                began, settings = time.process_time(), dict(zip(names, layout, strict=True))
+                result = rcpsp.solve(instance, algorithm="hybrid", seed=seed, **settings)
+                effort = result.seconds, result.schedules, time.process_time() - began
+                rows.append((*layout, instance.name, percent_over(result.makespan, known), *effort))
+    columns = [*names, "instance", "over_known", "seconds", "schedules", "cpu"]
+    _print_against_first(names, layouts, pd.DataFrame(rows, columns=columns))
+
+
+def topologies(output: Path) -> None:
+    names, kinds = ("islands.count", "islands.topology"), ("none", "ring", "star", "complete")
+    layouts = [(1, "ring"), *((count, "shared") for count in (2, 4, 16, 64))]
+    layouts += [*((4, kind) for kind in (*kinds, "random")), (16, "ring")]
     entries = [dict(zip(names, layout, strict=True)) for layout in layouts]
-    runs = sweep(output, open_files("j120")[::EVERY], configurations=entries, **settings)
-    _print_against_first(names, layouts, runs)
+    paths = open_files("j120")[::5]
+    runs = sweep(output / "topologies", paths, configurations=entries, seed=range(3))
+    _print_against_first(names, layouts, runs.assign(cpu=runs.seconds * runs.cpus))
 
 
-def short(output: Path) -> None:
-    topologies = ("shared", "none", "ring", "star", "complete", "random")
-    layouts = [(2, "shared"), *((4, name) for name in topologies), (16, "shared"), (16, "ring")]
-    _at_equal_count(output / "islands-short", layouts, seed=SEEDS)
+def work(_: Path) -> None:
+    layouts = [(count, 500_000) for count in (1, 16, 64)]
+    _in_turn(("islands.count", "budget.schedules"), layouts, every=12, seeds=2)
 
 
-def long(output: Path) -> None:
-    layouts = [(16, "shared"), (64, "shared"), (16, "ring")]
-    _at_equal_count(output / "islands-long", layouts, budget={"schedules": 1_000_000})
+def many(_: Path) -> None:
+    layouts = [(count, 5_000_000) for count in (1, 256)]
+    _in_turn(("islands.count", "budget.schedules"), layouts, every=68, seeds=2)
 
 
 def cores(_: Path) -> None:
-    count, rows = os.cpu_count(), []
+    count = os.cpu_count()
     layouts = [(1, SECONDS), (count, SECONDS), (1, count * SECONDS)]
-    for path in open_files("j120")[::EVERY]:
-        instance = rcpsp.read(path)
-        known = recognise(instance.digest).bounds.best_known
-        for seed in SEEDS:
-            for used, seconds in layouts:
-                settings = {"islands.count": used, "budget.seconds": seconds}
-                result = rcpsp.solve(instance, seed=seed, **settings)
-                gap = percent_over(result.makespan, known)
-                rows.append((used, seconds, path.stem, gap, result.seconds, result.schedules))
-    columns = ["cores", "budget", "instance", "over_known", "seconds", "schedules"]
-    _print_against_first(("cores", "budget"), layouts, pd.DataFrame(rows, columns=columns))
+    _in_turn(("islands.count", "budget.seconds"), layouts, every=1, seeds=1)
+
+
+def memory(_: Path) -> None:
+    counts = (1, 16, 256, 4096)
+
+    def row(activities: int, schedules: int) -> tuple[object, ...]:
+        command = [sys.executable, "-c", PEAK, str(activities), f"budget.schedules={schedules}"]
+        peaks = [int(subprocess.check_output([*command, f"islands.count={n}"])) for n in counts]
+        return f"{activities:,}", f"{schedules:,}", *peaks
+
+    header = ("activities", "schedules", *(f"MB with {count:,}" for count in counts))
+    print_table(header, (row(*case) for case in ((120, 1_000_000), (5000, 100_000))))
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, short, long, cores, stored=True)
+    run_tables(__doc__, topologies, work, many, cores, memory, stored=True)

@@ -33,7 +33,8 @@ def _best_by(result: Result, seconds: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="use every N-th file")
-    parser.add_argument("--seconds", type=float, nargs="+", default=[1, 5, 30])
+    parser.add_argument("--seconds", type=float, nargs="+", default=[1, 5], help="for the table")
+    parser.add_argument("--longest", type=float, default=30, help="CP-SAT's seconds")
     arguments = parser.parse_args()
     problems = [Problem(i, False) for i in instances("j120/*_1.sm")[:: arguments.every]]
     paths = np.array([problem.critical_path for problem in problems])
@@ -41,7 +42,7 @@ def main() -> None:
     def over(makespans: list[float]) -> float:
         return float(percent_over(np.array(makespans), paths).mean())
 
-    longest = max(arguments.seconds)
+    longest = max(arguments.longest, *arguments.seconds)
     settings = Settings(budget=Budget(seconds=longest))
     exact = [search(problem, CpSat(workers=CORES), settings) for problem in problems]
     goal = over([result.makespan for result in exact])

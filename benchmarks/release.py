@@ -1,4 +1,4 @@
-"""This checkout against an earlier commit: the same run ids and schedules, at what speed?
+"""This checkout against an earlier commit: how fast is it, and are its schedules the same?
 
 Both versions solve each instance in turn, in processes that stay alive, so that the host's changing
 speed reaches both alike.
@@ -7,16 +7,19 @@ speed reaches both alike.
 import argparse
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
 import time
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
 
+import rcpsp
 from sets import DATA, files, print_table
 
 ROOT = Path(__file__).parents[1]
@@ -25,7 +28,7 @@ SERVE = """
 import json, sys, rcpsp
 for line in sys.stdin:
     result = rcpsp.solve(*json.loads(line))
-    print(json.dumps([result.seconds, result.schedule.pieces]), flush=True)
+    print(json.dumps([result.seconds, result.schedules, result.schedule.pieces]), flush=True)
 """
 
 
@@ -41,28 +44,43 @@ def unpack(commit: str, folder: Path) -> Path:
     return folder
 
 
-def _ask(server: subprocess.Popen, words: list[str]) -> tuple[float, list]:
+def _ask(server: subprocess.Popen, words: list[str]) -> tuple[float, int, list]:
     print(json.dumps(words), file=server.stdin, flush=True)
     return json.loads(server.stdout.readline())
 
 
-def _searches(trees: list[Path], repeats: int):
+def with_many_resources(instance: rcpsp.Instance) -> rcpsp.Instance:
+    """The same network with 100 resources of capacity 10, of which each activity uses three."""
+    rng, activities = random.Random(instance.name), []
+    for activity in instance.activities:
+        demands = {k: rng.randint(1, 10) for k in rng.sample(range(100), 3)}
+        mode = rcpsp.Mode(activity.modes[0].duration, tuple(demands.get(k, 0) for k in range(100)))
+        activities.append(replace(activity, modes=(mode,)))
+    resources = tuple(rcpsp.Resource(f"R{k}", 10) for k in range(100))
+    return replace(instance, activities=tuple(activities), resources=resources)
+
+
+def _searches(trees: list[Path], repeats: int, folder: Path):
+    groups = {"4 resources": files("j120/*_1.sm"), "100 resources": []}
+    for path in groups["4 resources"]:
+        groups["100 resources"].append(wide := folder / f"{path.stem}.json")
+        rcpsp.write(with_many_resources(rcpsp.read(path)), wide)
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     servers = [
         subprocess.Popen([sys.executable, "-c", SERVE], env=environment(tree), **options)
         for tree in trees
     ]
-    for splitting in ("false", "true"):
-        seconds, same = np.zeros((repeats, 2)), True
-        for repeat in range(repeats):
-            for number, path in enumerate(files("j120/*_1.sm")):
-                words = [str(path), "algorithm=hybrid", f"splitting={splitting}"]
-                turns = (0, 1) if (number + repeat) % 2 else (1, 0)
-                answers = {side: _ask(servers[side], words) for side in turns}
-                seconds[repeat] += answers[0][0], answers[1][0]
-                same &= answers[0][1] == answers[1][1]
-        ratios = ", ".join(f"{old / new:.1%}" for old, new in seconds)
-        yield f"search, splitting={splitting}", same, ratios
+    for (name, paths), splitting in product(groups.items(), ("false", "true")):
+        effort, same = np.zeros((repeats, 2, 2)), True  # [repeat, side, seconds / schedules]
+        for repeat, (number, path) in product(range(repeats), enumerate(paths)):
+            words = [str(path), "algorithm=hybrid", f"splitting={splitting}"]
+            turns = (0, 1) if (number + repeat) % 2 else (1, 0)
+            answers = {side: _ask(servers[side], words) for side in turns}
+            effort[repeat] += answers[0][:2], answers[1][:2]
+            same &= answers[0][2] == answers[1][2]
+        paces = 1e6 * effort[:, :, 0] / effort[:, :, 1]
+        ratios = ", ".join(f"{old / new:.0%} ({new:.1f} µs)" for old, new in paces)
+        yield f"schedules a second, {name}, splitting={splitting}", same, ratios
     for server in servers:
         server.communicate()
 
@@ -105,12 +123,12 @@ def _compiling(trees: list[Path]):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", nargs="?", default=RELEASE, help="default: the last release")
-    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=1)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         trees = [unpack(arguments.commit, Path(folder)), ROOT]
         header = ("work", "same ids and schedules", f"speed against {arguments.commit}")
-        rows = _searches(trees, arguments.repeats), _sweeps(trees), _compiling(trees)
+        rows = _searches(trees, arguments.repeats, Path(folder)), _sweeps(trees), _compiling(trees)
         print_table(header, chain(*rows))
 
 

@@ -80,7 +80,7 @@ def sweep(workers, costs, seconds):
 def islands(workers, costs, seconds):
     """Each actor replays what a real one answered for its island, after a short epoch."""
     instance, worker = collect(DATA / "j120" / "j12011_1.sm")[0][0], Worker()
-    settings = [f"islands.count={workers}", f"budget.seconds={seconds}"]
+    settings = [f"islands.count={workers}", "islands.topology=ring", f"budget.seconds={seconds}"]
     configuration = configuration_of(*settings)[0]
 
     def real(work):
@@ -99,7 +99,7 @@ def islands(workers, costs, seconds):
 
     start = real(Whole(0, None, None, 0.0, hand_over=True))[0]
     seats = list(map(replies, Spread(configuration, start.state).first_turns(workers)))
-    short = Job("", configuration_of(f"islands.count={workers}")[0], 0, instance)
+    short = Job("", configuration_of(*settings[:2])[0], 0, instance)
     ending = really(worker, instance, short.task(0, slice_seconds=3600))[0]
 
     def perform(actor, task):

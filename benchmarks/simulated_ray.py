@@ -97,7 +97,7 @@ class Actor:
 
     def __init__(self, ray):
         self._ray, self._current = ray, None
-        about = ("simulated", f"rcpsp {build_id()}", {"processor": "simulated"})
+        about = ("simulated", f"rcpsp {build_id()}", {"processor": "simulated", "node": ""})
         self.hello = SimpleNamespace(remote=lambda: ray.call(0, lambda: about))
         self.exchange = SimpleNamespace(remote=self._exchange)
 

@@ -156,8 +156,8 @@ def test_results_change_only_with_the_version():
     )
     results = [solve(i, splitting, 3000) for i in (plain, rich) for splitting in (False, True)]
     assert (Hybrid.version, [r.schedule.period_sum for r in results]) == (
-        3,
-        [34258, 33843, 5172, 4983],
+        4,
+        [34258, 33807, 5172, 4983],
     )
 
 

@@ -52,7 +52,7 @@ def test_what_a_users_function_finds_joins_the_population_and_its_passes_count()
 @pytest.mark.parametrize(
     ("instance", "overrides"),
     [
-        (PROJECT, ["islands.count=2", "islands.topology=shared"]),
+        (PROJECT, ["islands.count=2"]),
         (PROJECT, ["durations=u1", "scenarios=10"]),
         (random_instance(2, 40, modes=3, calendars=True), ["splitting=true"]),
     ],
@@ -60,6 +60,11 @@ def test_what_a_users_function_finds_joins_the_population_and_its_passes_count()
 def test_it_works_with_other_features_and_repeats_exactly(instance, overrides):
     first, second = (solve(justified, *overrides, instance=instance) for _ in range(2))
     assert first.schedule and first.schedules <= 600 and untimed(first) == untimed(second)
+
+
+def test_its_islands_cannot_share_a_population():
+    with pytest.raises(InputError, match="no improvement of your own"):
+        solve(justified, "islands.count=2", "islands.topology=shared")
 
 
 def test_a_function_that_decodes_nothing_is_refused():

@@ -21,8 +21,8 @@ SHAPE = {"durations": range(10), "capacities": (9, 12), "resources": 3}
 
 
 @njit(pipeline_class=KernelCompiler, _nrt=False)
-def cross(tables, params, population, offspring):
-    return window_crossover(tables, params, population, offspring, PARENTS)
+def cross(context, population, offspring):
+    return window_crossover(context, population, offspring, PARENTS)
 
 
 def children(problem, side, count=100):
@@ -31,11 +31,11 @@ def children(problem, side, count=100):
     run = Run.start(problem, search, Settings(budget=Budget(2000)))
     run_here(problem, search, run, after_epoch=lambda _: True)
     population, context = Population(**run.islands[0].state), search._context(problem, 2000)
-    offspring = new_offspring(problem.network, problem.nonrenewables, population)
+    offspring = new_offspring(context, population)
     members, rng = population.slots[side, : population.size[side]], np.random.default_rng(side)
     for _ in range(count):
         offspring.windows.parents[:PARENTS] = rng.choice(members, PARENTS, replace=False)
-        length, _ = cross(context.tables, context.params, population, offspring)
+        length, _, _ = cross(context, population, offspring)
         yield offspring, length, population, context
 
 

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 from rcpsp import Activity, Instance, Mode, Resource
-from rcpsp.algorithms import hybrid
+from rcpsp.algorithms.hybrid import side_searches
 from rcpsp.decoding.problem import Problem
 from rcpsp.islands.settings import Budget, Islands, Settings
 from rcpsp.islands.threads import search
@@ -74,4 +74,4 @@ def untimed(result):
 
 def without_propagation(monkeypatch):
     """Leave the default search with the simple bounds."""
-    monkeypatch.setattr(hybrid, "propagated_bound", lambda problem, *_: problem.lower_bound)
+    monkeypatch.setattr(side_searches, "propagated_bound", lambda problem, *_: problem.lower_bound)

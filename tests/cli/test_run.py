@@ -38,6 +38,7 @@ def assert_no_process_is_left(process):
     until(lambda: not process.survivors(), "the driver's processes to end")
 
 
+@pytest.mark.slow
 def test_the_manuals_own_algorithm_runs_as_printed_on_a_terminal(tmp_path):
     """It is also the demo's test, and that of a mirror whose server accepts and never answers."""
     page = (ROOT / "docs" / "own-code.md").read_text(encoding="utf-8")
@@ -68,6 +69,7 @@ def test_the_manuals_own_algorithm_runs_as_printed_on_a_terminal(tmp_path):
     assert {"command", "versions", "hardware"} <= experiment.plan.environment.keys()
 
 
+@pytest.mark.slow
 def test_a_sweep_loses_nothing_to_kills_signals_or_a_full_disk(tmp_path, capsys):
     write_instances(tmp_path / "in", 12)
     settings, output = [*probe(tmp_path), *SMALL], tmp_path / "out"

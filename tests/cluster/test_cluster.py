@@ -44,6 +44,17 @@ for attempt in range(3):  # Ray's time limit for a start is fixed, and short on 
         signal.pause()
 """
 
+# A mutation that leaves a mark of its node, and is slow for as long as the test holds it.
+MARKING = """
+import os, pathlib, time
+
+def marking(child, network, rng):
+    if node := os.environ.get("PROBE_NODE"):
+        pathlib.Path({folder!r}, node).touch()
+        time.sleep(0.02 * pathlib.Path({folder!r}, "hold").exists())
+    return child
+"""
+
 
 class Cluster:
     """A head without CPUs. Each node has a home and a current folder of its own."""
@@ -147,6 +158,25 @@ def test_a_run_spans_nodes_that_come_and_go_and_equals_the_local_one(cluster, tm
     log = probe_log(tmp_path)
     assert any({node for node, _ in line["members_from"]} == {"first", "second"} for line in log)
     assert_as_undisturbed(tmp_path / "out", [*probe(tmp_path), *SETTINGS])
+
+
+@pytest.mark.slow
+def test_a_shared_population_spans_nodes_and_outlasts_the_loss_of_one(cluster, tmp_path):
+    write_instances(tmp_path / "in", 1, activities=60)
+    (tmp_path / "mine.py").write_text(MARKING.format(folder=str(tmp_path)))
+    (hold := tmp_path / "hold").touch()
+    settings = ["islands.count=4", "budget.schedules=6000"]
+    settings.append(f"algorithm.mutation={tmp_path / 'mine.py'}:marking")
+    with ExitStack() as stack:
+        first, _ = (stack.enter_context(cluster.node(name)) for name in ("first", "second"))
+        run = stack.enter_context(cluster.run(tmp_path, "instances=in", *settings))
+        marks = tmp_path / "first", tmp_path / "second"
+        run.until(lambda: all(mark.exists() for mark in marks), "islands on both nodes")
+        first.kill_all()
+        hold.unlink()
+        assert run.wait() == 0 and "tried again" in run.output
+    assert list(rcpsp.load_results(tmp_path / "out").cpus) == [2]
+    assert_as_undisturbed(tmp_path / "out", settings)
 
 
 def test_a_ray_job_runs_all_that_it_was_given_and_leaves_its_output_where_told(cluster, tmp_path):

@@ -20,7 +20,7 @@ CONFIGURATION = configuration_of(*SETTINGS, "islands.interval=100")[0]
 @pytest.fixture
 def workers(monkeypatch):
     monkeypatch.setattr(spreading, "_LEG_TO_TRAVEL", 1e9)
-    monkeypatch.setattr(spreading, "_TRIAL_EPOCHS", 1000)
+    monkeypatch.setattr(spreading, "TRIAL_EPOCHS", 1000)
     return [Worker() for _ in range(5)]
 
 

@@ -55,7 +55,7 @@ def test_many_runs_over_few_cpus_give_what_solve_gives(session, sweep, tmp_path)
     assert {row["cpus"] for row in stored(session.folder)} == {1}
 
 
-@pytest.mark.parametrize("topology", ["ring", "star", "complete", "random", "none"])
+@pytest.mark.parametrize("topology", ["shared", "ring", "star", "complete", "random", "none"])
 def test_one_run_over_two_actors_gives_what_solve_gives(session, sweep, tmp_path, topology):
     write_instances(tmp_path / "in", 1, activities=60)
     settings = ["islands.count=3", f"islands.topology={topology}", "budget.schedules=6000"]

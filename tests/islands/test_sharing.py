@@ -1,25 +1,37 @@
 """Islands that share one population."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 import pytest
 
 import rcpsp
 from rcpsp import InputError
+from rcpsp.algorithms import hybrid
 from rcpsp.algorithms.hybrid import Hybrid
+from rcpsp.algorithms.hybrid.population import Population, members_of
 from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
+from rcpsp.islands import checkpoint
 from rcpsp.islands.loop import Run
 from rcpsp.islands.settings import Budget, Islands, Settings
-from rcpsp.islands.threads import search
+from rcpsp.islands.threads import run_here, search
+from support import CASES
 
 INSTANCE = generate(60, seed=2, resource_strength=0.1)
+
+
+def record(result):
+    """All of a result that must not depend on the machine."""
+    rows = ([row._replace(seconds=0) for row in rows] for rows in (result.trace, result.migrations))
+    return result.schedule, result.schedules, result.lower_bound, *rows
 
 
 @pytest.mark.parametrize(
     ("islands", "shares", "topology"),
     [
         (Islands(2), True, "shared"),
-        (Islands(64), True, "shared"),
-        (Islands(65), True, "ring"),
+        (Islands(4096), True, "shared"),
         (Islands(4), False, "ring"),
         (Islands(4, "star"), True, "star"),
         (Islands(4, migrants=1), True, "ring"),
@@ -37,12 +49,104 @@ def test_another_algorithm_refuses_it():
 
 
 @pytest.mark.parametrize("splitting", [False, True])
-def test_the_result_is_the_same_on_any_number_of_cores(splitting):
+@pytest.mark.parametrize("count", [2, 5, 300])
+def test_the_result_is_the_same_on_any_number_of_cores(count, splitting):
     problem = Problem(INSTANCE, splitting)
-    settings = Settings(budget=Budget(8001), islands=Islands(5))
-    one, three = (search(problem, Hybrid(), settings, cores) for cores in (1, 3))
-    assert (one.schedule, one.schedules) == (three.schedule, 8001)
-    assert {arrival.target for arrival in one.migrations if arrival.accepted} == set(range(5))
+    settings = Settings(budget=Budget(8001), islands=Islands(count))
+    one, *others = (search(problem, Hybrid(), settings, cores) for cores in (1, 2, 7))
+    assert all(record(other) == record(one) for other in others)
+    assert {arrival.target for arrival in one.migrations} == set(range(count))
+    last = {row.island: row.schedules for row in one.trace}
+    assert one.schedules == sum(last.values()) == 8001 and len(last) == count
+
+
+@pytest.mark.parametrize(
+    ("instance", "schedules"),
+    [
+        (rcpsp.read(min((CASES / "calendars").glob("*.json"))), 50_000),  # two walkers
+        (generate(40, seed=1, modes=3), 4000),
+        (generate(140, seed=1, lags=0.5, max_lags=0.9, resource_strength=0.2), 1500),
+    ],
+    ids=["calendars", "modes", "lags"],
+)
+def test_it_is_the_same_if_it_is_saved_and_goes_on_elsewhere(instance, schedules, monkeypatch):
+    problem, settings = Problem(instance, False), Settings(0, Budget(schedules), Islands(3))
+    whole, run = search(problem, Hybrid(), settings), Run.start(problem, Hybrid(), settings)
+    monkeypatch.setattr(hybrid, "_SHARED_EPOCH_SECONDS", whole.seconds / 20)
+    while not run.done:
+        run_here(problem, Hybrid(), run, 1 + run.epoch % 3, after_epoch=lambda _: True)
+        run = checkpoint.load(checkpoint.dump(run))
+    assert run.epoch > 1 and whole.schedule and record(run.result(problem)) == record(whole)
+
+
+@pytest.mark.parametrize("path", sorted((CASES / "calendars").glob("*.json"))[:8:2])
+def test_the_breakout_search_may_take_the_count_past_the_time_for_the_bound(path):
+    problem = Problem(rcpsp.read(path), False)
+    run = Run.start(problem, Hybrid(), Settings(0, Budget(50_000), Islands(8)))
+    run_here(problem, Hybrid(), run, 2, after_epoch=lambda run: run.epoch == 30)
+    assert run.done
+
+
+def test_members_stay_in_order_and_no_slot_is_lost():
+    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(20_000), Islands(16))
+    run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings), 2)
+    population = Population(**run.islands[0].state)
+    free = population.free[: population.counters[0]["free"]]
+    assert sorted([*members_of(population), *free]) == list(range(len(population.born)))
+    for side, size in enumerate(population.size):
+        assert (np.diff(population.fitness[population.slots[side, :size]]) >= 0).all()
+
+
+def test_its_state_hardly_grows_with_the_islands():
+    def size(count):
+        problem, settings = Problem(INSTANCE, False), Settings(0, Budget(50_000), Islands(count))
+        return len(
+            checkpoint.dump(run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings)))
+        )
+
+    assert size(128) <= 2.05 * size(1)
+
+
+def test_a_compiled_operator_draws_the_same_numbers_on_any_thread():
+    problem, algorithm = Problem(INSTANCE, False), Hybrid(mutation="swap", crossover="uniform")
+    settings = Settings(budget=Budget(3000), islands=Islands(4))
+    one, three = (search(problem, algorithm, settings, cores) for cores in (1, 3))
+    assert record(one) == record(three) != record(search(problem, Hybrid(), settings))
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_an_operator_s_failure_on_any_thread_is_named(cores):
+    calls = []
+
+    def fails_later(child, network, rng):
+        calls.append(child)
+        return child if len(calls) != 300 else 1 / 0
+
+    settings = Settings(budget=Budget(5000), islands=Islands(6))
+    with pytest.raises(InputError, match=r"the mutation .*fails_later raised ZeroDivisionError"):
+        search(Problem(INSTANCE, False), Hybrid(mutation=fails_later), settings, cores)
+
+
+def test_runs_side_by_side_do_not_disturb_each_other():
+    problem = Problem(INSTANCE, False)
+
+    def solve(seed):
+        return record(search(problem, Hybrid(), Settings(seed, Budget(6000), Islands(4)), 3))
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, range(8))) == list(map(solve, range(8)))
+
+
+@pytest.mark.parametrize("schedules", [1, 2, 7, 100])
+def test_a_budget_below_the_count_of_islands_is_kept(schedules):
+    result = rcpsp.solve(INSTANCE, "islands.count=64", f"budget.schedules={schedules}")
+    assert result.schedule and result.schedules == schedules
+
+
+def test_a_project_that_takes_no_time_ends_at_once():
+    activities = tuple(rcpsp.Activity(name, (rcpsp.Mode(0, ()),)) for name in "ab")
+    result = rcpsp.solve(rcpsp.Instance("none", (), activities), "islands.count=3")
+    assert (result.status, result.makespan) == ("optimal", 0) and result.schedules < 5
 
 
 def test_sharing_beats_isolation():
@@ -55,11 +159,9 @@ def test_sharing_beats_isolation():
     assert total("shared") < total("none")
 
 
-@pytest.mark.parametrize(
-    ("count", "schedules", "interval"),
-    [(2, 128_000, 1000), (8, 1_024_000, 1000), (64, 16_384_000, 1000), (16, 16_000, 50)],
-)
-def test_more_islands_exchange_more_often(count, schedules, interval):
-    settings = Settings(budget=Budget(schedules), islands=Islands(count))
-    jobs = Run.start(Problem(INSTANCE, False), Hybrid(), settings).jobs()
-    assert {allowance.schedules for _, allowance in jobs} == {interval}
+@pytest.mark.parametrize(("interval", "rounds"), [(None, range(80, 110)), (1000, range(5, 10))])
+def test_the_interval_is_each_island_s_schedules_in_a_round(interval, rounds):
+    problem = Problem(INSTANCE, False)
+    settings = Settings(budget=Budget(20_000), islands=Islands(4, interval=interval))
+    run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings))
+    assert run.islands[0].state["counters"][0]["rounds"] in rounds

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
+
 import rcpsp
 from rcpsp.store.reading import Experiment
 from release.pinned import SECOND, pinned, users_folder
@@ -30,9 +32,15 @@ def test_its_checkpoints_resume_to_the_released_results(tmp_path, monkeypatch, c
     shutil.copytree(SECOND / "stopped", "stopped")
     finished = rcpsp.load_results("stopped")
     results = rcpsp.run(config="stopped/config.yaml").set_index("run_id")
-    assert results.loc[finished.run_id].reset_index()[finished.columns].equals(finished)
+    kept = rcpsp.load_results("stopped", all_plans=True).set_index("run_id").loc[finished.run_id]
+    pd.testing.assert_frame_equal(kept.reset_index()[finished.columns], finished, check_dtype=False)
+    assert "hybrid has changed from version 3 to" in caplog.text
+    assert set(results.status) <= {"feasible", "optimal"}
     stored = Experiment("stopped")
     for run_id, expected in pinned("resumed", SECOND).items():
+        assert (run_id not in results.index) == (expected["algorithm"] in ("hybrid", "portfolio"))
+        if run_id not in results.index:
+            continue
         row = results.loc[run_id]
         assert (row.makespan, row.schedules) == (expected["makespan"], expected["schedules"])
         assert list(map(list, stored.schedules()[run_id].pieces)) == expected["pieces"]

@@ -4,6 +4,7 @@ Its figures are costs, of which lower is better whatever the objective.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -138,5 +139,22 @@ class EpochPlan(NamedTuple):
     migrants: int  # how many to put into the outbox
     seed: int = 0  # of the run
     bound: float = -math.inf  # the highest that any island has proven
-    sharers: int = 1  # the islands that share its population, itself included
     lowest: float = -math.inf  # the lowest cost that any island has reached
+
+
+class Team(NamedTuple):
+    """The islands that share a population, and the threads that run them.
+
+    With several nodes, each has a copy of the run. `exchange` takes what this node's islands made
+    in a round, and returns the same of the other nodes; or None, if the epoch is to end instead.
+    """
+
+    islands: int = 1
+    interval: int | None = None  # as `islands.interval`
+    threads: tuple[int, ...] = (1,)  # of each node
+    node: int = 0
+    exchange: Callable[[Any], list[Any] | None] = lambda _: []
+    watch: int = 0  # for benchmarks: the address of a C function to tell of each step of a round
+
+
+ALONE = Team()

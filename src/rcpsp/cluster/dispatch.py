@@ -12,9 +12,11 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from rcpsp.algorithms.hybrid.side_searches import has_side_search
 from rcpsp.cluster.jobs import Job
-from rcpsp.cluster.messages import Advanced, Homing, Outcome, Paused, Report, Task, Turn
+from rcpsp.cluster.messages import Advanced, Bred, Outcome, Paused, Report, Task, Whole, Work
 from rcpsp.cluster.pool import Actor, Pool
+from rcpsp.cluster.relay import Relay, choose_groups
 from rcpsp.cluster.spread import Spread
 from rcpsp.cluster.worker_wait import WorkerWait
 from rcpsp.config.schema import Options
@@ -106,6 +108,9 @@ class Dispatch:
         while idle and self._queue:
             job = self._queue.popleft()
             width = min(len(idle), self._width(job, ready))
+            if width > 1 and job.configuration.islands.shared:
+                self._share(job, idle, width, max(seconds, _CHECKPOINT_SECONDS))
+                continue
             if width > 1 and (job.state or job.spread) and self._spread(job, idle, width):
                 continue
             jobs = [job]
@@ -134,7 +139,23 @@ class Dispatch:
         """
         long = (job.state or job.spread) and job.configuration.budget.seconds is None
         share = ready // (self._unfinished if long else self._planned)
-        return min(share, job.configuration.islands.count) if job.may_spread else 1
+        islands = job.configuration.islands
+        return min(share, islands.count) if job.may_spread or islands.shared else 1
+
+    def _share(self, job: Job, idle: list[Actor], width: int, seconds: float) -> None:
+        """Seat a run whose islands share a population. Some of them can use only one node."""
+        groups = choose_groups(idle, width, job.configuration.runs_on_threads)
+        groups = groups if job.may_spread and not has_side_search(job.instance) else groups[:1]
+        threads = tuple(map(len, groups))
+        job.relay, job.cpus = Relay(threads), max(job.cpus, sum(threads))
+        self._seats[job] = [one[0] for one in groups] + [m for one in groups for m in one[1:]]
+        for member in self._seats[job]:
+            idle.remove(member)
+        seconds *= len(groups)  # each gets a copy at the start of a slice
+        whole = Whole(job.seed, job.state, job.initial, seconds, False, threads)
+        # The first node sends the run back. The others would only if it failed to.
+        others = [whole._replace(slice_seconds=2 * seconds, node=k) for k in range(1, len(groups))]
+        self._send_turns(job, [whole, *others])
 
     def _spread(self, job: Job, idle: list[Actor], width: int) -> bool:
         try:
@@ -147,18 +168,19 @@ class Dispatch:
         turns = job.spread.first_turns(width)
         job.cpus = max(job.cpus, len(turns) * self._cpus_each)
         self._seats[job] = [idle.pop() for _ in turns]
-        self._send_turns(job, job.spread, turns)
+        self._send_turns(job, turns)
         return True
 
     def _go_on(self, job: Job, spread: Spread) -> None:
         free = len(self._seats[job]) + len(self._pool.idle)
         width = max(1, min(free, self._width(job, len(self._pool.ready))))
-        self._send_turns(job, spread, spread.next_turns(0 if self._winding_up else width))
+        self._send_turns(job, spread.next_turns(0 if self._winding_up else width))
 
-    def _send_turns(self, job: Job, spread: Spread, turns: Sequence[Turn | Homing]) -> None:
-        spread.tickets = [next(self._tickets) for _ in turns]
-        for member, ticket, turn in zip(self._seats[job], spread.tickets, turns, strict=True):
+    def _send_turns(self, job: Job, turns: Sequence[Work]) -> None:
+        job.tickets = [next(self._tickets) for _ in turns]
+        for member in self._seats[job]:
             member.seated = True
+        for member, ticket, turn in zip(self._seats[job], job.tickets, turns, strict=False):
             self._send(member, [(job, Task(ticket, job.configuration, job.instance_key, turn))])
 
     def _send(self, member: Actor, work: list[tuple[Job, Task]]) -> None:
@@ -200,6 +222,14 @@ class Dispatch:
 
     def _take(self, ticket: int, outcome: Outcome) -> None:
         job = self._out[ticket]
+        if isinstance(outcome, Bred | Paused) and (relay := job.relay):
+            if not relay.take(job.tickets.index(ticket), outcome):
+                del self._out[ticket]
+                return None
+            if not (paused := relay.paused()):
+                del self._out[ticket]
+                return self._send_turns(job, relay.next_turns(self._winding_up))
+            outcome, job.may_spread = paused, job.may_spread and relay.pays
         if isinstance(outcome, Advanced) and job.spread:
             try:
                 complete = job.spread.take(outcome)
@@ -225,10 +255,11 @@ class Dispatch:
     def _recall(self, ticket: int) -> Job | None:
         """Void a ticket, with the others of its turn. None if it was void already."""
         job = self._out.pop(ticket, None)
-        if job and job.spread:
+        if job:
             self._unseat(job)
-            for other in job.spread.tickets:
+            for other in job.tickets:
                 self._out.pop(other, None)
+            job.relay, job.tickets = None, ()
         return job
 
     def _unseat(self, job: Job) -> None:

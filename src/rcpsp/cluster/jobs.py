@@ -1,8 +1,10 @@
 """A run as the driver holds it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rcpsp.cluster.messages import Task, Whole
+from rcpsp.cluster.relay import Relay
 from rcpsp.cluster.spread import Spread
 from rcpsp.config.configuration import Configuration
 from rcpsp.model.instance import Instance
@@ -12,7 +14,7 @@ from rcpsp.store.instances import instance_key
 
 @dataclass(eq=False, slots=True)
 class Job:
-    """A run to compute. Its progress is in `state`, or in `spread` if it has several actors."""
+    """A run to compute. Its progress is in `state`, or in `spread` if its islands are apart."""
 
     run_id: str
     configuration: Configuration
@@ -21,6 +23,8 @@ class Job:
     state: bytes | None = None
     initial: Schedule | None = None
     spread: Spread | None = None
+    relay: Relay | None = None  # if its islands share a population, and it has several actors
+    tickets: Sequence[int] = ()  # those that are out, if it has several actors
     may_spread: bool = True
     cpus: int = 0  # the most that it had at once
     losses: int = 0  # of its actor, since it last made progress

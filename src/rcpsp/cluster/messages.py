@@ -23,6 +23,21 @@ class Whole(NamedTuple):
     initial: Schedule | None
     slice_seconds: float
     hand_over: bool  # only set the run up: the driver will spread its islands
+    threads: tuple[int, ...] = (1,)  # of each node that runs islands of a shared population
+    node: int = 0
+
+
+class Bred(NamedTuple):
+    """A node's brood of a round, and the seconds that it worked. It now waits for `Relayed`."""
+
+    brood: bytes
+    seconds: float
+
+
+class Relayed(NamedTuple):
+    """The other nodes' broods, with which a `Whole` goes on; or None, to have it end early."""
+
+    broods: list[bytes] | None
 
 
 class Order(NamedTuple):
@@ -45,13 +60,16 @@ class Homing(NamedTuple):
     with_states: bool
 
 
+Work = Whole | Relayed | Turn | Homing
+
+
 class Task(NamedTuple):
     """Work on one run, whose instance has this key among those that the worker holds."""
 
     ticket: int
     configuration: Configuration
     instance: str
-    work: Whole | Turn | Homing
+    work: Work
 
 
 class Request(NamedTuple):
@@ -100,7 +118,7 @@ class Advanced(NamedTuple):
     islands: bytes | None = None
 
 
-Outcome = PackedResult | Paused | Advanced
+Outcome = PackedResult | Paused | Bred | Advanced
 
 
 class Pulse(NamedTuple):

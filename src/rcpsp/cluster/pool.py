@@ -44,8 +44,8 @@ def _actor_class() -> Any:
                 from rcpsp.cluster.worker import Worker
             except ImportError as error:
                 return socket.gethostname(), f"no usable rcpsp ({error})", {}
-            self.worker = Worker()
-            return socket.gethostname(), f"rcpsp {build_id()}", hardware()
+            self.worker, node = Worker(), ray.get_runtime_context().get_node_id()
+            return socket.gethostname(), f"rcpsp {build_id()}", hardware() | {"node": node}
 
         def exchange(self, request):  # type: ignore[no-untyped-def]
             return cloudpickle.dumps(self.worker.exchange(pickle.loads(request)))
@@ -57,11 +57,12 @@ def _actor_class() -> Any:
 class Actor:
     """The driver's record of one actor. `quiet` is how long its `pulse` has not changed.
 
-    One that is `seated` holds islands, and waits for their next epoch.
+    One that is `seated` belongs to one run: it waits for the next epoch or round, or lends its CPU.
     """
 
     actor: Any
     failed_starts: int  # of the pool, when this one was asked for
+    node: str = ""
     ready: bool = False
     seated: bool = False
     call: Any = None
@@ -175,7 +176,7 @@ class Pool:
                 f"the Ray node {host} has {version}, but this driver has rcpsp {build_id()}: "
                 "install the same version on every node"
             )
-        member.ready, self._failed_starts = True, 0
+        member.ready, member.node, self._failed_starts = True, hardware["node"], 0
         self._processors.add(hardware["processor"])
         count = len(self.ready)
         if (

@@ -1,4 +1,4 @@
-"""A run whose islands sit in several actors.
+"""A run whose islands, each with a population of its own, sit in several actors.
 
 It goes in *legs* of one or more epochs. The islands travel out at the start of a leg and back at
 its end. In between they stay in their actors, and only pickled migrants and a few numbers pass the
@@ -20,18 +20,17 @@ from rcpsp.cluster.worker import pause
 from rcpsp.config.configuration import Configuration
 from rcpsp.islands import checkpoint
 
-_TRIAL_EPOCHS = 20  # spreading ends after this many epochs in a row that one actor does faster
+TRIAL_EPOCHS = 20  # spreading ends after this many epochs in a row that one actor does faster
 _TRAVEL_BYTES_A_SECOND = 20e6  # a low guess, for fetching islands, saving them and sending them out
 _LEG_TO_TRAVEL = 25
 
 
 class Spread:
-    """A spread run. `run` is as it was at the end of the last leg, and `tickets` are those out."""
+    """A spread run. `run` is as it was at the end of the last leg."""
 
     def __init__(self, configuration: Configuration, state: bytes) -> None:
         configuration.algorithm()  # the state may hold objects of its code
         self.run = self._going = checkpoint.load(state, configuration.settings(0).islands)
-        self.tickets: list[int] = []
         self.travel_seconds = 0.0
         self._shares: list[list[int]] = []  # each actor's islands
         self._answers: list[Advanced] = []
@@ -40,7 +39,7 @@ class Spread:
 
     @property
     def pays(self) -> bool:
-        return self._wasteful_epochs < _TRIAL_EPOCHS
+        return self._wasteful_epochs < TRIAL_EPOCHS
 
     @property
     def in_leg(self) -> bool:

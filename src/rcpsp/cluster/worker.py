@@ -6,20 +6,23 @@ import pickle
 import threading
 import time
 from collections import deque
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import cloudpickle
 
-from rcpsp.algorithms.island import Island
+from rcpsp.algorithms.island import Island, Team
 from rcpsp.algorithms.protocol import prepare
 from rcpsp.cluster import machine
 from rcpsp.cluster.messages import (
     Advanced,
+    Bred,
     Homing,
     Outcome,
     Paused,
     Pulse,
+    Relayed,
     Report,
     Request,
     Standing,
@@ -33,10 +36,14 @@ from rcpsp.islands import checkpoint
 from rcpsp.islands.loop import Run, advance
 from rcpsp.islands.settings import Islands
 from rcpsp.islands.threads import run_here
-from rcpsp.jit.setup_time import thread_clock
+from rcpsp.jit.setup_time import setting_up, thread_clock
 from rcpsp.store.packing import failure, pack
 
 _SLICE_TO_SAVING = 30  # a large state lengthens the slice, so that saving it stays cheap
+
+
+class _Abandoned(Exception):
+    """The driver has no more use for this copy of a run."""
 
 
 class Worker(logging.Handler):
@@ -55,7 +62,8 @@ class Worker(logging.Handler):
         self._problems: dict[tuple[object, ...], Problem] = {}
         self._prepared: set[tuple[str, str]] = set()
         self._reading, self._processor = ReadFiles(), machine.hardware()["processor"]
-        self._saving_seconds = self._busy_seconds = self._search_cpu = 0.0
+        self._rounds, self._recalled = 0, False  # of a run that other nodes have a part in
+        self._began = self._saving_seconds = self._busy_seconds = self._search_cpu = 0.0
         log = logging.getLogger("rcpsp")
         log.addHandler(self)
         log.setLevel(logging.INFO)
@@ -92,58 +100,88 @@ class Worker(logging.Handler):
 
     def _work(self) -> None:
         while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._waiting)
-                task = self._task = self._waiting.popleft()
-            began, search_cpu = time.perf_counter(), 0.0
+            task = self._next_task()
             try:
                 with self._reading.watch(task.configuration):
-                    outcome, search_cpu = self._perform(task, began)
+                    outcome = self._perform(task)
+            except _Abandoned:
+                self._islands = None
+                continue
             except BaseException as error:  # a user's `sys.exit` fails only its own run
                 cause = str(error) if isinstance(error, InputError) else describe(error)
                 outcome = failure(cause)
-            with self._changed:
-                self._outcomes.append((task.ticket, outcome))
-                self._busy_seconds += time.perf_counter() - began
-                self._search_cpu += search_cpu
-                self._task = self._islands = None
-                if not self._waiting:
-                    self._changed.notify_all()
+            self._answer(outcome)
+            self._islands = None
 
-    def _perform(self, task: Task, began: float) -> tuple[Outcome, float]:
-        """The outcome, and the CPU time that the search itself took."""
+    def _next_task(self) -> Task:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting)
+            task = self._task = self._waiting.popleft()
+        self._began = time.perf_counter()
+        return task
+
+    def _answer(self, outcome: Outcome) -> None:
+        with self._changed:
+            assert self._task
+            self._outcomes.append((self._task.ticket, outcome))
+            self._busy_seconds += time.perf_counter() - self._began
+            self._task = None
+            if not self._waiting:
+                self._changed.notify_all()
+
+    def _relay(self, brood: Any) -> list[Any] | None:
+        """`Team.exchange`, in the midst of a search. Any other task than its answer ends that."""
+        self._answer(Bred(pickle.dumps(brood), time.perf_counter() - self._began))
+        with self._changed, nullcontext() if self._rounds else setting_up():  # the others load
+            self._changed.wait_for(lambda: self._waiting)
+            if not isinstance(work := self._waiting[0].work, Relayed):
+                raise _Abandoned
+            self._next_task()
+        self._rounds, self._recalled = self._rounds + 1, work.broods is None
+        return None if work.broods is None else list(map(pickle.loads, work.broods))
+
+    def _perform(self, task: Task) -> Outcome:
         if isinstance(work := task.work, Homing):
-            return self._give_back(work.with_states), 0.0
+            return self._give_back(work.with_states)
+        assert not isinstance(work, Relayed), "only a search that waits for it gets this"
         problem = self._problem(task)
         algorithm, islands = task.configuration.apart()  # no run may change what another gets
         if (pair := (task.instance, task.configuration.id)) not in self._prepared:
             prepare(algorithm, problem)
             self._prepared.add(pair)
         if isinstance(work, Turn):
-            return self._advance(problem, algorithm, islands, work, began)
+            return self._advance(problem, algorithm, islands, work)
         settings = replace(task.configuration.settings(work.seed), islands=islands)
         run = _resumed(work.state, problem, settings.islands) if work.state else None
         run = run or Run.start(problem, algorithm, settings, work.initial)
         self._islands = run.islands
         seconds = max(work.slice_seconds, _SLICE_TO_SAVING * self._saving_seconds)
         until = time.perf_counter() + seconds
-        cpu = time.thread_time()
+        team = Team(threads=work.threads, node=work.node, exchange=self._relay)
+        cpu_clock = time.process_time if work.threads[work.node] > 1 else time.thread_time
+        cpu, self._rounds, self._recalled = cpu_clock(), 0, False
+
+        def is_due(_: Run) -> bool:
+            return self._recalled or time.perf_counter() > until
+
         if not work.hand_over:
-            run_here(problem, algorithm, run, after_epoch=lambda _: time.perf_counter() > until)
-        cpu = time.thread_time() - cpu
+            run_here(problem, algorithm, run, after_epoch=is_due, team=team)
+        self._count_search(cpu_clock() - cpu)
         if run.done:
             result = run.result(problem)
             if settings.budget.seconds:  # whose worth depends on it
                 result.extras["processor"] = self._processor
-            return pack(result), cpu
+            return pack(result)
         saving = time.perf_counter()
         paused = pause(run)
         self._saving_seconds = time.perf_counter() - saving
-        return paused, cpu
+        return paused
 
-    def _advance(
-        self, problem: Problem, algorithm: Any, options: Islands, turn: Turn, began: float
-    ) -> tuple[Advanced, float]:
+    def _count_search(self, cpu_seconds: float) -> None:
+        with self._changed:
+            self._search_cpu += cpu_seconds
+
+    def _advance(self, problem: Problem, algorithm: Any, options: Islands, turn: Turn) -> Advanced:
         self._islands = self._held = pickle.loads(turn.islands) if turn.islands else self._held
         search_clock = thread_clock()
         ready, cpu = search_clock(), time.thread_time()
@@ -151,12 +189,13 @@ class Worker(logging.Handler):
             island.inbox = [(source, pickle.loads(migrant)) for source, migrant in inbox]
             elapsed = plan.elapsed + search_clock() - ready
             advance(problem, algorithm, options, island, plan._replace(elapsed=elapsed))
-        seconds, cpu = search_clock() - ready, time.thread_time() - cpu
+        seconds = search_clock() - ready
+        self._count_search(time.thread_time() - cpu)
         standings = list(map(Standing.of, self._held))
         for island in self._held:
             island.outbox = []
         size = len(cloudpickle.dumps(self._held)) if turn.islands else 0
-        return Advanced(standings, seconds, time.perf_counter() - began - seconds, size), cpu
+        return Advanced(standings, seconds, time.perf_counter() - self._began - seconds, size)
 
     def _give_back(self, with_states: bool) -> Advanced:
         islands = [one if with_states else replace(one, state=None) for one in self._held]

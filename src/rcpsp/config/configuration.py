@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rcpsp.algorithms.own_objective import declarations, problem_under
-from rcpsp.algorithms.parts import check_part
+from rcpsp.algorithms.parts import check_part, is_compiled
 from rcpsp.algorithms.policy_decoder import check_uncertainty, uncertain_problem
 from rcpsp.algorithms.protocol import Traits, check_methods, traits
 from rcpsp.config import schema
@@ -107,6 +107,11 @@ class Configuration:
         """The user's classes and functions that it runs."""
         values = [self.source, *self.arguments.values(), *vars(self.islands).values()]
         return list(plug_ins_in([*values, self.keys.objective, self.keys.durations]))
+
+    @property
+    def runs_on_threads(self) -> bool:
+        """Plain Python holds the interpreter lock, and need not be safe on threads."""
+        return all(is_compiled(one.load()) for one in self.plug_ins)
 
     @property
     def runs_users_code(self) -> bool:

@@ -19,6 +19,7 @@ from rcpsp.decoding.network import (
     Network,
     Nonrenewables,
     Timing,
+    Whole,
 )
 from rcpsp.decoding.precedence import Precedence
 from rcpsp.model.calendar import capacity_steps
@@ -66,6 +67,7 @@ def build_network(
         first_mode=_first_modes(useful),
         duration=duration,
         demand=demand.astype(amount),
+        uses=_uses(demand),
         step_time=np.array(times, np.int64),
         step_capacity=capacity.astype(amount),
         horizon=horizon,
@@ -79,6 +81,17 @@ def build_network(
         setup=splits.setup,
         timing=_timing(instance, known, splits) if timed else None,
     )
+
+
+def _uses(demand: Whole) -> Whole:
+    """`Network.uses`. A mode's last group is filled up with resources that it does not use."""
+    resources = np.argsort(demand == 0, axis=1, kind="stable")
+    groups = np.maximum(1, -(-np.count_nonzero(demand, axis=1) // GROUP))
+    group, mode = np.nonzero(np.arange(groups.max())[:, None] < groups)
+    row = np.zeros((groups.max() + 1, len(demand)), np.int64)
+    row[group, mode] = np.arange(len(mode))
+    used = resources.reshape(len(demand), -1, GROUP)[mode, group]
+    return np.column_stack([used, demand[mode[:, None], used], row[group + 1, mode]])
 
 
 def _timing(instance: Instance, known: Precedence, splits: Splits) -> Timing:

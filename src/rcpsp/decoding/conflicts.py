@@ -13,9 +13,10 @@ from rcpsp.model.instance import Instance, Mode
 def least_demands(instance: Instance, modes: Sequence[Sequence[Mode]]) -> tuple[Whole, Whole]:
     """Each activity's least demand, by renewable resource; and those resources' peak capacities."""
     renewable = {k: resource for k, resource in enumerate(instance.resources) if resource.renewable}
-    least = [[min(mode.demands[k] for mode in choices) for choices in modes] for k in renewable]
+    demands = np.array([mode.demands for choices in modes for mode in choices], np.int64)
+    least = np.minimum.reduceat(demands, np.cumsum([0, *map(len, modes[:-1])]))
     peaks = list(map(peak_capacity, renewable.values()))
-    return np.array(least, np.int64).reshape(len(renewable), len(modes)), np.array(peaks, np.int64)
+    return np.ascontiguousarray(least[:, list(renewable)].T), np.array(peaks, np.int64)
 
 
 def conflicts(demands: Whole, capacities: Whole) -> NDArray[np.bool_]:

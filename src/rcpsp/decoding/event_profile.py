@@ -9,7 +9,7 @@ import numpy as np
 from numba import uint64
 from numpy.typing import NDArray
 
-from rcpsp.decoding.network import STEPS, Amounts
+from rcpsp.decoding.network import STEPS, Amounts, Whole
 from rcpsp.decoding.period_profile import fitting, take
 from rcpsp.jit.compiling import inlined
 from rcpsp.jit.vectors import at_least, copy_window, set_bits, trailing_zeros
@@ -41,7 +41,7 @@ def _cut(free: Amounts, time: NDArray[np.int32], steps: int, step: int, moment: 
 def _first_run(
     free: Amounts,
     time: NDArray[np.int32],
-    demand: Amounts,
+    uses: Whole,
     mode: int,
     step: int,
     earliest: int,
@@ -53,7 +53,7 @@ def _first_run(
     The run is followed only until it lasts `wanted`, and time before `earliest` does not count.
     """
     while True:
-        fit = fitting(free, demand, mode, step)
+        fit = fitting(free, uses, mode, step)
         following = step + STEPS
         while fit:
             carried = fit + (fit & (~fit + uint64(1)))  # clears the lowest run, marks its end
@@ -61,7 +61,7 @@ def _first_run(
             start = max(time[uint64(first)], earliest)
             open_ended = end == step + STEPS
             while open_ended and time[uint64(end)] - start < wanted:
-                more = trailing_zeros(~fitting(free, demand, mode, end))
+                more = trailing_zeros(~fitting(free, uses, mode, end))
                 end, open_ended = end + more, more == STEPS
             if time[uint64(end)] - start >= shortest:
                 return first, end
@@ -75,7 +75,7 @@ def book_events(
     free: Amounts,
     time: NDArray[np.int32],
     steps: int,
-    demand: Amounts,
+    uses: Whole,
     mode: int,
     earliest: int,
     wanted: int,
@@ -91,7 +91,7 @@ def book_events(
         _cut(free, time, steps, step, earliest)
         step, steps = step + 1, steps + 1
     first, after = _first_run(
-        free, time, demand, mode, step, earliest, wanted if whole else 1, wanted
+        free, time, uses, mode, step, earliest, wanted if whole else 1, wanted
     )
     start = time[uint64(first)] + 0
     end = min(start + wanted, time[uint64(after)])
@@ -99,12 +99,12 @@ def book_events(
         covered = STEPS - set_bits(at_least(time, first, end))
         if covered < STEPS or time[uint64(first + STEPS)] >= end:
             break
-        take(free, demand, mode, first, ~uint64(0))
+        take(free, uses, mode, first, ~uint64(0), 1)
         first += STEPS
     if time[uint64(first + covered)] > end:
         _cut(free, time, steps, first + covered - 1, end)
         steps += 1
-    take(free, demand, mode, first, (uint64(1) << uint64(covered)) - uint64(1))
+    take(free, uses, mode, first, (uint64(1) << uint64(covered)) - uint64(1), 1)
     return start, end, steps
 
 
@@ -113,7 +113,7 @@ def find_events(
     free: Amounts,
     time: NDArray[np.int32],
     steps: int,
-    demand: Amounts,
+    uses: Whole,
     mode: int,
     earliest: int,
     shortest: int,
@@ -121,7 +121,7 @@ def find_events(
 ) -> tuple[int, int]:
     """The first run of at least `shortest` periods that fit: its start, and length to `wanted`."""
     step = _step_of(time, steps, earliest)
-    first, after = _first_run(free, time, demand, mode, step, earliest, shortest, wanted)
+    first, after = _first_run(free, time, uses, mode, step, earliest, shortest, wanted)
     start = max(time[uint64(first)], earliest)
     return start, min(wanted, time[uint64(after)] - start)
 
@@ -131,7 +131,7 @@ def free_events(
     free: Amounts,
     time: NDArray[np.int32],
     steps: int,
-    demand: Amounts,
+    uses: Whole,
     mode: int,
     start: int,
     end: int,
@@ -139,6 +139,5 @@ def free_events(
     """Give back what was booked from `start` to `end`. The steps stay divided there."""
     step = _step_of(time, steps, start)
     while time[step] < end:
-        for k in range(free.shape[0]):
-            free[k, step] += demand[mode, k]
+        take(free, uses, mode, step, uint64(1), -1)
         step += 1

@@ -20,8 +20,9 @@ from rcpsp.decoding.network import (
     Trail,
     Workspace,
 )
-from rcpsp.decoding.period_profile import find_run, first_bits, free_run, take
-from rcpsp.decoding.serial_sgs import add_piece, reset_profile
+from rcpsp.decoding.period_profile import find_run, first_bits, take
+from rcpsp.decoding.pieces import add_piece
+from rcpsp.decoding.serial_sgs import reset_profile
 from rcpsp.jit.compiling import inlined, inner
 
 UNPLACED = -(2**40)  # the time of a point that has none yet
@@ -52,9 +53,9 @@ def _find(
     if wanted == 0:
         return earliest, 0
     if network.by_period:
-        return find_run(work.period_free, network.demand, mode, earliest, shortest, wanted)
+        return find_run(work.period_free, work.uses, mode, earliest, shortest, wanted)
     free, time = work.event_free, work.event_time
-    return find_events(free, time, steps, network.demand, mode, earliest, shortest, wanted)
+    return find_events(free, time, steps, work.uses, mode, earliest, shortest, wanted)
 
 
 @inlined
@@ -63,10 +64,10 @@ def _book(network: Network, work: Workspace, steps: int, mode: int, start: int, 
     if start == end:
         return steps
     if network.by_period:
-        take(work.period_free, network.demand, mode, start, first_bits(end - start))
+        take(work.period_free, work.uses, mode, start, first_bits(end - start), 1)
         return steps
     free, time = work.event_free, work.event_time
-    return book_events(free, time, steps, network.demand, mode, start, end - start, True)[2]
+    return book_events(free, time, steps, work.uses, mode, start, end - start, True)[2]
 
 
 @inlined
@@ -157,9 +158,9 @@ def take_back(
         activity, previous = int64(pieces[piece, ACTIVITY]), trail.previous[piece]
         mode, start, end = modes[activity], int64(pieces[piece, START]), int64(pieces[piece, END])
         if start < end and network.by_period:
-            free_run(work.period_free, network.demand, mode, start, end)
+            take(work.period_free, work.uses, mode, start, first_bits(end - start), -1)
         elif start < end:
-            free_events(work.event_free, work.event_time, steps, network.demand, mode, start, end)
+            free_events(work.event_free, work.event_time, steps, work.uses, mode, start, end)
         work.left[activity] = network.duration[mode] - pieces[piece, DONE]
         trail.last[activity], trail.time[2 * activity + 1 - backward] = previous, UNPLACED
         trail.stretches[activity] -= previous < 0 or pieces[previous, END] < start

@@ -19,6 +19,9 @@ CANNOT_RUN, NO_SUCH_MODE = -1, -2
 ACTIVITY, LEFT = 0, 1
 # The columns of a decoded piece: its activity, the periods done before it, and its times.
 DONE, START, END = 1, 2, 3
+MASK = 3  # a booking has this in place of an end: its periods, of those from its start on
+# The columns of `Network.uses`: a group of resources, their amounts, and the mode's next row or 0.
+RESOURCE, AMOUNT, NEXT = 0, GROUP, 2 * GROUP
 # The columns of a row in a user's list.
 ROW_ACTIVITY, ROW_MODE, ROW_LEFT, ROW_START = range(4)
 
@@ -54,6 +57,7 @@ class Network(NamedTuple):
     first_mode: NDArray[np.uint32]  # [activity]: its modes end where the next one's begin
     duration: NDArray[np.uint32]  # [mode]
     demand: Amounts  # [mode, renewable resource]
+    uses: Annotated[Whole, NEXT + 1]  # [row]: the same without most zeros; a mode's own row first
     step_time: NDArray[np.int64]  # the calendar: from each time on ...
     step_capacity: Amounts  # ... these capacities; the last step fits every mode
     horizon: int  # a schedule that ends later is not valid
@@ -117,10 +121,15 @@ class Workspace(NamedTuple):
     period_free: NDArray[np.uint8]  # [resource, period]
     event_free: Amounts  # [resource, step]
     event_time: NDArray[np.int32]  # [step]: when it begins
+    uses: Annotated[Whole, NEXT + 1]  # `Network.uses`, with where each resource's profile begins
     finish: NDArray[np.uint32]  # [activity], and a 0 for the padding of the links
     left: NDArray[np.uint32]  # [activity]
+    done: NDArray[np.uint32]  # [activity]: the periods in its pieces
     last_piece: NDArray[np.uint32]  # [activity]
+    last_end: NDArray[np.uint32]  # [activity]: of that piece
     pieces: Decoded
+    bookings: Annotated[Whole, 4]  # [piece, ACTIVITY / START / MASK]: what is not yet one
+    made: NDArray[np.int64]  # the pieces that have been made of bookings
     dirty: NDArray[np.int64]  # how much of the profile the last pass may have changed
     trail: Trail | None
 
@@ -153,14 +162,21 @@ def new_workspace(network: Network, pieces: int | None = None) -> Workspace:
         periods += -periods % PERIODS
     else:
         steps = (1 + timed) * (2 * pieces + len(network.step_time)) + 4 * STEPS
+    uses = network.uses.copy()
+    uses[:, RESOURCE:AMOUNT] *= periods or steps
     return Workspace(
         period_free=on_cache_line(width * periods).reshape(width, periods),
         event_free=np.zeros((width, steps), network.demand.dtype),
         event_time=np.zeros(steps, np.int32),
+        uses=uses,
         finish=np.zeros(count + 1, np.uint32),
         left=np.zeros(count, np.uint32),
+        done=np.zeros(count, np.uint32),
         last_piece=np.zeros(count, np.uint32),
+        last_end=np.zeros(count, np.uint32),
         pieces=np.zeros((pieces, 4), np.uint32),
+        bookings=np.zeros((pieces * (network.splitting and network.by_period), 4), np.int64),
+        made=np.zeros(1, np.int64),
         dirty=np.array([max(periods, steps)], np.int64),
         trail=Trail(*(np.zeros(size, np.int64) for size in sizes)) if timed else None,
     )

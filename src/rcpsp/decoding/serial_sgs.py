@@ -13,13 +13,10 @@ from numba import int64, uint64
 from rcpsp.decoding.event_profile import book_events
 from rcpsp.decoding.network import (
     ACTIVITY,
-    DONE,
-    END,
     GROUP,
     LEFT,
     NEVER,
     PERIODS,
-    START,
     STEPS,
     ActivityList,
     Entries,
@@ -28,9 +25,17 @@ from rcpsp.decoding.network import (
     Network,
     Workspace,
 )
-from rcpsp.decoding.period_profile import book_gaps, book_run, group_of
+from rcpsp.decoding.period_profile import book_run, group_of
+from rcpsp.decoding.pieces import (
+    Part,
+    add_piece,
+    begin_pieces,
+    make_pieces,
+    place_by_event,
+    place_by_period,
+)
 from rcpsp.jit.compiling import inlined, inner
-from rcpsp.jit.vectors import fill, leading_zeros, rarely, trailing_zeros
+from rcpsp.jit.vectors import fill, rarely
 
 FORWARD = -1  # in place of the time from which a backward pass counts
 ABANDONED = -1  # in place of a makespan
@@ -50,29 +55,14 @@ class PassOptions(NamedTuple):
 FORWARD_PASS = PassOptions(FORWARD, NO_CUTOFF, fill_gaps=True, short_sight=False)
 
 
-class _Part(NamedTuple):
-    """The work of one list entry: an activity's periods from `done` to `until`."""
-
-    activity: int
-    mode: int
-    done: int
-    until: int
-
-
 class _Progress(NamedTuple):
-    """The time that an activity has reached, the pieces so far, and the event profile's steps."""
+    """How far a pass has come."""
 
-    end: int
-    placed: int
-    steps: int
-
-
-class _Request(NamedTuple):
-    """A stretch to book: `wanted` periods from `earliest` on, or fewer unless `whole`."""
-
-    earliest: int
-    wanted: int
-    whole: bool
+    position: int  # in the list
+    placed: int  # pieces
+    steps: int  # of the event profile
+    makespan: int
+    abandoned: bool
 
 
 @inlined
@@ -121,7 +111,9 @@ def reset_profile(network: Network, work: Workspace, mirror: int) -> int:
 
 
 @inlined
-def _ready(links: Indices, first_link: Indices, finish: Indices, activity: int, ready: int) -> int:
+def ready_time(
+    links: Indices, first_link: Indices, finish: Indices, activity: int, ready: int
+) -> int:
     """The time from `ready` on at which all the activity's predecessors have ended."""
     link = first_link[activity] + uint64(0)
     while True:
@@ -133,117 +125,64 @@ def _ready(links: Indices, first_link: Indices, finish: Indices, activity: int, 
 
 
 @inlined
-def add_piece(work: Workspace, placed: int, activity: int, done: int, start: int, end: int) -> None:
-    piece = uint64(placed)
-    work.pieces[piece, ACTIVITY], work.pieces[piece, DONE] = activity, done
-    work.pieces[piece, START], work.pieces[piece, END] = start, end
-
-
-@inlined
-def _book(
-    network: Network, work: Workspace, steps: int, mode: int, request: _Request, by_period: bool
-) -> tuple[int, int, int]:
-    """Book one stretch. Returns its start, its end and the event profile's steps."""
-    earliest, wanted, whole = request
-    if wanted == 0:
-        return earliest, earliest, steps
-    if by_period:
-        start = book_run(work.period_free, network.demand, mode, earliest, wanted)
-        return start, start + wanted, steps
-    free, time = work.event_free, work.event_time
-    return book_events(free, time, steps, network.demand, mode, earliest, wanted, whole)
-
-
-@inlined
-def _extend(work: Workspace, placed: int, activity: int, done: int, start: int, end: int) -> int:
-    """Note a stretch of work: as a new piece, unless it goes on from the last. Counts pieces."""
-    add_piece(work, placed, activity, done, start, end)  # in vain, rather than after a branch
-    goes_on = (done > 0) & (start == work.finish[activity])
-    piece = uint64(placed + (work.last_piece[activity] - placed) * goes_on)
-    work.last_piece[activity], work.finish[activity], work.pieces[piece, END] = piece, end, end
-    return placed + 1 - goes_on
-
-
-@inlined
-def _place_part(
-    network: Network, work: Workspace, part: _Part, room: int, progress: _Progress, by_period: bool
-) -> _Progress:
-    """Book a part in no more than `room` pieces."""
-    (activity, mode, done, until), (end, placed, steps) = part, progress
-    if by_period and room >= until - done > 0:
-        onward = end
-        while done < until:
-            window, booked = book_gaps(work.period_free, network.demand, mode, onward, until - done)
-            end, onward = window + PERIODS - leading_zeros(booked), window + PERIODS
-            while booked:
-                carried = booked + (booked & (~booked + uint64(1)))  # clears the lowest run
-                first, after = trailing_zeros(booked), trailing_zeros(carried)
-                placed = _extend(work, placed, activity, done, window + first, window + after)
-                done, booked = done + after - first, booked & carried
-        return _Progress(end, placed, steps)
-    while True:
-        request = _Request(end, until - done, by_period or room <= 1)
-        start, end, steps = _book(network, work, steps, mode, request, by_period)
-        placed = _extend(work, placed, activity, done, start, end)
-        done, room = done + end - start, room - 1
-        if done == until:
-            return _Progress(end, placed, steps)
-
-
-@inlined
 def _place_all(
     network: Network,
     work: Workspace,
     listing: ActivityList,
     options: PassOptions,
-    steps: int,
+    progress: _Progress,
+    floor: int,
+    stop: int,
     by_period: bool,
     splitting: bool,
-) -> tuple[int, int]:
-    """The pass itself. The last two arguments are constants, so each caller gets its own code.
+) -> _Progress:
+    """Place the entries before `stop`, from the time `floor` on.
 
-    With `short_sight`, nothing starts before the mean start of the last chunk of entries but one.
-    That keeps the time per entry constant on a large project. A list in order of start times
-    still gives its schedule or a better one, and a list of two chunks is not affected.
+    The last two arguments are constants, so each caller gets its own code.
     """
-    entries, count, modes = listing
+    (entries, count, modes), (position, placed, steps, makespan, _) = listing, progress
     finish, direction = work.finish, uint64(options.mirror != FORWARD)
     first_link, release = network.first_link[direction], network.release[direction]
     tail = network.tail[direction]
-    makespan = placed = floor = next_floor = starts = 0
-    chunk_end = _CHUNK if options.short_sight else -1
-    for position in range(count):
-        if rarely(position == chunk_end):
-            floor, next_floor, starts = next_floor, starts // _CHUNK, 0
-            chunk_end += _CHUNK
-        activity = entries[position, ACTIVITY]
+    # Each later entry needs room for one piece; when room runs short, splitting stops.
+    room = len(work.pieces) - count + 1 if options.fill_gaps else -count
+    while position < stop:
+        activity, goal = entries[uint64(position), ACTIVITY], 0
         mode = modes[activity]
-        duration = int64(network.duration[mode])
-        end = _ready(network.links, first_link, finish, activity, max(floor, release[activity]))
-        goal = 0
+        end = ready_time(network.links, first_link, finish, activity, max(floor, release[activity]))
         if splitting:
-            left, goal = int64(work.left[activity]), int64(entries[position, LEFT])
-            if left <= goal - (goal == 0):  # nothing to do, unless it is the last entry
+            goal = int64(entries[uint64(position), LEFT])
+            if rarely(work.left[activity] <= goal - (goal == 0)):  # nothing to do, unless it ends
+                position += 1
                 continue
-            # Each later entry needs room for one piece; when room runs short, stop splitting.
-            room = len(work.pieces) - placed - (count - position - 1)
-            room = room if options.fill_gaps & (network.splittable[activity] > 0) else 1
-            part = _Part(activity, mode, duration - left, duration - goal)
-            progress = _Progress(max(end, int64(finish[activity])), placed, steps)
-            end, placed, steps = _place_part(network, work, part, room, progress, by_period)
-            work.left[activity], starts = goal, starts + end - (left - goal)
+            allowed = (room + position) * network.splittable[activity]
+            part = Part(activity, mode, goal, max(end, int64(finish[activity])), allowed)
+            if by_period:
+                end, placed = place_by_period(work, part, placed)
+            else:
+                end, placed, steps = place_by_event(work, part, placed, steps)
+            work.left[activity] = goal
         else:
-            request = _Request(end, duration, True)
-            start, end, steps = _book(network, work, steps, mode, request, by_period)
-            add_piece(work, position, activity, 0, start, end)
-            placed, starts = position + 1, starts + start
-        finish[activity] = end
-        makespan = max(makespan, end)
-        if end + goal + tail[activity] > options.cutoff:
-            work.dirty[0] = makespan if by_period else steps + 2 * STEPS
-            return ABANDONED, position + 1
-    work.dirty[0] = makespan if by_period else steps + 2 * STEPS
-    return makespan, placed
+            wanted, free, time = int64(network.duration[mode]), work.event_free, work.event_time
+            if by_period and not rarely(wanted == 0):
+                end = book_run(work.period_free, work.uses, mode, end, wanted) + wanted
+            elif not by_period and wanted:
+                _, end, steps = book_events(free, time, steps, work.uses, mode, end, wanted, True)
+            add_piece(work, position, activity, 0, end - wanted, end)
+        finish[activity], position, makespan = end, position + 1, max(makespan, end)
+        if rarely(end + goal + tail[activity] > options.cutoff):
+            return _Progress(position, placed, steps, makespan, True)
+    return _Progress(position, placed if splitting else position, steps, makespan, False)
+
+
+@inlined
+def _mean_start(network: Network, work: Workspace, listing: ActivityList, first: int) -> int:
+    """That of a chunk's activities. One that pauses counts as if it had run up to its end."""
+    total = 0
+    for position in range(first, first + _CHUNK):
+        activity = listing.entries[uint64(position), ACTIVITY]
+        total += int64(work.finish[activity]) - int64(network.duration[listing.modes[activity]])
+    return total // _CHUNK
 
 
 def serial_pass(
@@ -258,15 +197,33 @@ def serial_pass(
 
     The schedule keeps links and capacities, since each piece is booked only after its predecessors
     and only where it fits.
+
+    With `short_sight`, nothing starts before the mean start of the last chunk of entries but one.
+    That keeps the time per entry constant on a large project. A list in order of start times
+    still gives its schedule or a better one, and a list of two chunks is not affected.
     """
-    steps = reset_profile(network, work, options.mirror)
-    listing = ActivityList(entries, count, modes)
+    progress = _Progress(0, 0, reset_profile(network, work, options.mirror), 0, False)
+    listing, floor, next_floor = ActivityList(entries, count, modes), 0, 0
     if network.splitting:
-        for activity in range(len(modes)):
-            work.left[activity], work.finish[activity] = network.duration[modes[activity]], 0
-        if network.by_period:
-            return _place_all(network, work, listing, options, steps, True, True)
-        return _place_all(network, work, listing, options, steps, False, True)
-    if network.by_period:
-        return _place_all(network, work, listing, options, steps, True, False)
-    return _place_all(network, work, listing, options, steps, False, False)
+        begin_pieces(network, work, modes)
+    while True:
+        first = progress.position
+        stop = min(first + _CHUNK, count) if options.short_sight else count
+        chunk = network, work, listing, options, progress, floor, stop
+        if network.splitting and network.by_period:
+            progress = _place_all(*chunk, True, True)
+        elif network.splitting:
+            progress = _place_all(*chunk, False, True)
+        elif network.by_period:
+            progress = _place_all(*chunk, True, False)
+        else:
+            progress = _place_all(*chunk, False, False)
+        if progress.abandoned or stop == count:
+            break
+        floor, next_floor = next_floor, _mean_start(network, work, listing, first)
+    makespan = progress.makespan
+    work.dirty[0] = makespan if network.by_period else progress.steps + 2 * STEPS
+    if progress.abandoned:
+        return ABANDONED, progress.position
+    booked = network.splitting and network.by_period
+    return makespan, make_pieces(work, progress.placed) if booked else progress.placed

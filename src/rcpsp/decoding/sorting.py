@@ -68,6 +68,25 @@ def radix_sort(keys: NDArray[np.uint64], buckets: Indices, count: int, largest: 
     return passes & 1
 
 
+@inlined
+def _list_by_ends(space: ListSpace, pieces: Decoded, count: int, makespan: int) -> None:
+    """`list_pieces` with `turn`, by one counting sort. There must be a bucket for each time."""
+    keys, before = space.keys[0], space.keys[1]
+    entries, buckets, total = space.entries, space.buckets, uint32(count)
+    for end in range(makespan + 1):
+        buckets[end] = 0
+    for index in range(count):
+        end = pieces[index, END]
+        before[index] = buckets[end] = buckets[end] + 1
+    for end in range(makespan + 1):
+        buckets[end], total = total, total - buckets[end]
+    for index in range(count):
+        activity, done, end = pieces[index, ACTIVITY], pieces[index, DONE], pieces[index, END]
+        place = buckets[end] - before[index]
+        entries[place, ACTIVITY], entries[place, LEFT] = activity, done
+        keys[place] = sort_key(makespan - end, index)
+
+
 @inner
 def list_pieces(
     network: Network, space: ListSpace, pieces: Decoded, count: int, makespan: int, turn: bool
@@ -80,6 +99,9 @@ def list_pieces(
     `space.keys` that holds the order.
     """
     keys, entries = space.keys, space.entries
+    if turn and makespan < BUCKETS - 1:
+        _list_by_ends(space, pieces, count, makespan)
+        return 0
     for place in range(count):
         index = uint64(count - 1 - place if turn else place)
         value = makespan - pieces[index, END] if turn else int64(pieces[index, START])

@@ -25,7 +25,7 @@ from rcpsp.config.grid import Grid, Point
 from rcpsp.errors import InputError, describe, suggestion
 from rcpsp.experiment.history import History
 from rcpsp.experiment.initial import InitialSchedules
-from rcpsp.experiment.revision import is_revised, revised_algorithms
+from rcpsp.experiment.revision import revised_algorithms
 from rcpsp.experiment.stored_settings import StoredSettings
 from rcpsp.io.demo import demo_instances
 from rcpsp.io.public.catalogue import recognise
@@ -220,7 +220,7 @@ def _runs(
                 positions[configuration.id] = len(configurations)
                 configurations.append(configuration)
             known = known_bounds(references.get(name), recognise(digests[name]), parameters)
-            mark = " revised" * is_revised(configuration, revised.get(name, ()))
+            mark = " revised" * (configuration.source.name in revised.get(name, ()))
             mark += _shares_read(configuration, instances.get(name))
             for seed in kept:
                 run_id = configuration.run_id(digests[name], seed, initial.get(name), mark)

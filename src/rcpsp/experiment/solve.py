@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rcpsp.algorithms.parts import is_compiled
 from rcpsp.algorithms.protocol import check
 from rcpsp.cluster.machine import usable_cpus
 from rcpsp.config import Config, Source, load_config, schema
@@ -137,9 +136,7 @@ def configuration_of(
 
 
 def _threads(configuration: Configuration, cpus: int) -> int:
-    """Plain Python holds the interpreter lock, and need not be safe on threads."""
-    plain = any(not is_compiled(one.load()) for one in configuration.plug_ins)
-    return 1 if plain else cpus
+    return cpus if configuration.runs_on_threads else 1
 
 
 def _default_islands(configuration: Configuration, cpus: int) -> int:

@@ -15,43 +15,44 @@ from typing import Any
 
 import numpy as np
 
-from rcpsp.algorithms.island import EpochPlan, Island, TraceRow
+from rcpsp.algorithms.island import ALONE, EpochPlan, Island, Team, TraceRow
 from rcpsp.algorithms.policy_epoch import epoch_for
 from rcpsp.algorithms.protocol import Algorithm, Traits, traits
 from rcpsp.decoding.problem import Problem
-from rcpsp.islands.migration import leaving, take_in, take_newcomers
+from rcpsp.islands.migration import leaving, take_in
 from rcpsp.islands.outcome import joint_trace, result_of
 from rcpsp.islands.result import Result
 from rcpsp.islands.settings import Islands, Settings
+from rcpsp.islands.sharers import sharers_of
 from rcpsp.islands.topology import routes
 from rcpsp.model.schedule import Schedule
 from rcpsp.objectives.protocol import is_below
 
 # Without `islands.interval`, a run has this many epochs, within the limits below.
-_EPOCHS, _EPOCHS_A_SHARER = 10, 16
-_FEWEST_SHARED_EPOCHS, _MOST_SHARED_EPOCHS = 64, 256
-_FEWEST_SCHEDULES, _FEWEST_SHARED_SCHEDULES = 100, 50
+_EPOCHS, _FEWEST_SCHEDULES = 10, 100
 _MOST_PLACEMENTS = 50_000_000  # schedules × activities: about two seconds of the default search
 _LONGEST_EPOCH_SECONDS, _SHORTEST_EPOCH_SECONDS = 1.0, 0.01
-_TIMED_EPOCHS_A_SHARER, _CHEAP_SHARED_SECONDS = 8, 0.05
 _GROWTH, _SHORTEST_GROWING_SECONDS = 4, 0.1  # of the ends of epochs, with `growing_epochs`
 
 
 def advance(
-    problem: Problem, algorithm: Any, options: Islands, island: Island, plan: EpochPlan
+    problem: Problem,
+    algorithm: Any,
+    options: Islands,
+    island: Island,
+    plan: EpochPlan,
+    team: Team = ALONE,
 ) -> Island:
     """One epoch of one island: migrants come in, the search goes on, and migrants go out."""
     island.bound = max(island.bound, plan.bound)
     epoch = epoch_for(problem, island, plan, traits(algorithm).stops_at_bound)
-    if shared := plan.sharers > 1:
-        take_newcomers(algorithm, epoch)
+    take_in(algorithm, epoch, options.replacement)
+    if options.shared:
+        island.state = algorithm.evolve_shared(epoch, island.state, team)
     else:
-        take_in(algorithm, epoch, options.replacement)
-    island.state = algorithm.evolve(epoch, island.state)
+        island.state = algorithm.evolve(epoch, island.state)
     island.record(epoch.clock)
-    if shared:
-        island.outbox = algorithm.newcomers(epoch, island.state)
-    elif plan.migrants and options.emigration and hasattr(algorithm, "emigrants"):
+    if plan.migrants and options.emigration and hasattr(algorithm, "emigrants"):
         island.outbox = leaving(algorithm, island, plan.migrants, options.emigration)
     return island
 
@@ -63,7 +64,7 @@ def _meets(island: Island, bound: float) -> bool:
 
 @dataclass
 class Run:
-    """A run between two epochs."""
+    """A run between two epochs. One `Island` stands for all those that share a population."""
 
     settings: Settings
     traits: Traits
@@ -91,7 +92,9 @@ class Run:
         count = (
             1 if declared.single_island else max(settings.islands.count, declared.fewest_islands)
         )
-        count = min(count, budget.schedules or count)
+        options = settings.islands.resolved(declared.shares and problem.minimises_makespan)
+        settings = Settings(settings.seed, budget, options)
+        count = 1 if options.shared else min(count, budget.schedules or count)
         identity = np.random.SeedSequence([int(problem.instance.digest[:32], 16), settings.seed])
         rng, *streams = map(np.random.default_rng, identity.spawn(count + 1))
         islands = [Island(index, stream) for index, stream in enumerate(streams)]
@@ -99,8 +102,6 @@ class Run:
             pieces = problem.pieces_of(initial)
             for island in islands:
                 island.keep(pieces, problem.score(pieces), 0.0)
-        options = settings.islands.resolved(declared.shares and problem.minimises_makespan)
-        settings = Settings(settings.seed, budget, options)
         activities, maximise = len(problem.instance.activities), problem.objective.maximise
         return cls(settings, declared, islands, rng, problem.bound, activities, maximise)
 
@@ -121,18 +122,6 @@ class Run:
             return True
         return not self.active()
 
-    @property
-    def _sharers(self) -> int:
-        return len(self.islands) if self.settings.islands.topology == "shared" else 1
-
-    @property
-    def _epochs(self) -> int:
-        """The more islands share a population, the more of it each misses during an epoch."""
-        if self._sharers == 1:
-            return _EPOCHS
-        wanted = _EPOCHS_A_SHARER * self._sharers
-        return min(max(wanted, _FEWEST_SHARED_EPOCHS), _MOST_SHARED_EPOCHS)
-
     def _share(self, island: Island) -> float:
         if self.settings.budget.schedules is None:
             return math.inf
@@ -151,7 +140,7 @@ class Run:
         return self.traits.polishes and _meets(island, bound)
 
     def _interval(self) -> float:
-        if self.traits.single_island:
+        if self.traits.single_island or self.settings.islands.shared:
             return math.inf
         if self.settings.islands.interval is not None:
             return self.settings.islands.interval
@@ -159,8 +148,7 @@ class Run:
         if share == math.inf:
             return share
         longest = _MOST_PLACEMENTS // self.activities
-        fewest = _FEWEST_SHARED_SCHEDULES if self._sharers > 1 else _FEWEST_SCHEDULES
-        return max(min(-(-share // self._epochs), longest), fewest)
+        return max(min(-(-share // _EPOCHS), longest), _FEWEST_SCHEDULES)
 
     def _epoch_seconds(self, total: float) -> float:
         if self.traits.growing_epochs and total < math.inf:
@@ -168,12 +156,9 @@ class Run:
             while end / _GROWTH > max(2 * self.elapsed, _SHORTEST_GROWING_SECONDS):
                 end /= _GROWTH
             return end - self.elapsed
-        if self._interval() < math.inf or self.traits.single_island:
+        if self._interval() < math.inf or self.traits.single_island or self.settings.islands.shared:
             return total - self.elapsed
-        # An exchange costs a few milliseconds, and a few islands can do with fewer of them.
-        thrifty = min(total / (_TIMED_EPOCHS_A_SHARER * self._sharers), _CHEAP_SHARED_SECONDS)
-        shared = max(total / _FEWEST_SHARED_EPOCHS, thrifty)
-        usual = max(shared if self._sharers > 1 else total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
+        usual = max(total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
         return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)
 
     def jobs(self, at_once: int = 1) -> list[tuple[Island, EpochPlan]]:
@@ -204,7 +189,6 @@ class Run:
                 migrants=migrants or 0,
                 seed=self.settings.seed,
                 bound=bound,
-                sharers=self._sharers,
                 lowest=lowest,
             )
             jobs.append((island, plan))
@@ -239,7 +223,7 @@ class Run:
         # An algorithm that leaves the end of its budget unused must not keep the run going.
         granted = self.epoch * self._interval() >= self._share(self.islands[0])
         idle = self.settings.budget.schedules is not None and granted and self.spent == before
-        self.stalled = idle or self.traits.single_island
+        self.stalled = (idle and not self.settings.islands.shared) or self.traits.single_island
         topology = self.settings.islands.topology or "none"
         for source, target in routes(topology, len(self.islands), self.rng):
             if not self.islands[target].finished:
@@ -247,8 +231,13 @@ class Run:
         for island in self.islands:
             island.outbox = []
 
+    def _recorded(self) -> list[Island]:
+        options = self.settings.islands
+        as_one = options.shared and len(self.islands) == 1
+        return sharers_of(self.islands[0], options.count) if as_one else self.islands
+
     def trace(self) -> list[TraceRow]:
-        return joint_trace(self.islands, self.maximise)
+        return joint_trace(self._recorded(), self.maximise)
 
     def result(self, problem: Problem) -> Result:
-        return result_of(problem, self.islands, self.bound, self.schedules, self.elapsed)
+        return result_of(problem, self._recorded(), self.bound, self.schedules, self.elapsed)

@@ -58,18 +58,6 @@ def take_in(algorithm: Any, epoch: Epoch, replacement: Part | None) -> None:
     island.inbox = []
 
 
-def take_newcomers(algorithm: Any, epoch: Epoch) -> None:
-    """Let the others' new members join a shared population. Only the best is noted as arriving."""
-    island = epoch.island
-    if island.inbox:
-        sources, migrants = zip(*island.inbox, strict=True)
-        joined = algorithm.take_newcomers(island.state, list(migrants))
-        best = min(range(len(migrants)), key=lambda k: migrants[k].cost)
-        if (cost := migrants[best].cost) <= epoch.problem.ceiling:
-            _note_arrival(epoch, sources[best], cost, joined[best], island.cost)
-    island.inbox = []
-
-
 def _note_arrival(
     epoch: Epoch, source: int, cost: float, accepted: bool, known: float | None
 ) -> None:

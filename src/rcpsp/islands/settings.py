@@ -11,7 +11,6 @@ from rcpsp.text import count
 
 DEFAULT_SCHEDULES = 50_000
 _MOST_ISLANDS = 4096
-_MOST_SHARERS = 64  # by default, as their traffic grows with the square of their count
 _MOST_SCHEDULES = 10**12
 
 
@@ -77,6 +76,11 @@ class Islands:
         if self.migrants is not None and self.migrants < 0:
             raise InputError(f"islands.migrants must not be negative, but is {self.migrants}")
 
+    @property
+    def shared(self) -> bool:
+        """Whether several islands share one population."""
+        return self.topology == "shared" and self.count > 1
+
     def resolved(self, shares: bool) -> "Islands":
         """The model in force for an algorithm with this `shares` trait.
 
@@ -85,10 +89,10 @@ class Islands:
         if self.topology == "shared" and not shares:
             raise InputError(
                 "islands.topology=shared is for algorithm=hybrid on the makespan only, with fixed "
-                "durations"
+                "durations and no improvement of your own"
             )
         unset = self.migrants is None and self.emigration is None and self.replacement is None
-        shared = shares and unset and 1 < self.count <= _MOST_SHARERS
+        shared = shares and unset and self.count > 1
         return replace(
             self,
             topology=self.topology or ("shared" if shared else "ring"),

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 
-from rcpsp.algorithms.island import EpochPlan, Island
+from rcpsp.algorithms.island import EpochPlan, Island, Team
 from rcpsp.algorithms.protocol import Algorithm, prepare
 from rcpsp.decoding.problem import Problem
 from rcpsp.islands.loop import Run, advance
@@ -24,12 +24,16 @@ def run_here(
     run: Run,
     threads: int = 1,
     after_epoch: Callable[[Run], bool | None] | None = None,
+    team: Team | None = None,
 ) -> Run:
     """Advance `run` until it is done or `after_epoch` returns true.
 
-    The time that loading and compiling take on the way is not the run's.
+    The time that loading and compiling take on the way is not the run's. A `team` says how
+    the islands of a shared population are placed, if not all on these threads.
     """
     prepare(algorithm, problem)
+    options, team = run.settings.islands, team or Team(threads=(threads,))
+    team = team._replace(islands=options.count, interval=options.interval)
     threads = min(threads, len(run.islands))
     began, setup = time.perf_counter(), defaultdict[int, float](float)  # in this epoch, by thread
 
@@ -39,7 +43,7 @@ def run_here(
         if run.stop_at_proof() and not run.may_polish(island, run.bound):
             return island
         elapsed = plan.elapsed + time.perf_counter() - began - setup[thread]
-        advance(problem, algorithm, run.settings.islands, island, plan._replace(elapsed=elapsed))
+        advance(problem, algorithm, options, island, plan._replace(elapsed=elapsed), team)
         setup[thread] += clock.setup_seconds - before
         run.stop_at_proof()
         return island

@@ -36,7 +36,7 @@ TOPOLOGIES: dict[str, Callable[[int, np.random.Generator], Routes]] = {
     "complete": _complete,
     "random": _random,
     "none": _none,
-    "shared": _complete,
+    "shared": _none,  # such islands need no migrants
 }
 
 

@@ -116,7 +116,16 @@ def address_of(function: Any, signature: Any) -> int:
     """Where a Numba function's code for these argument types is, once it is loaded or compiled."""
     if (arguments := getattr(signature, "args", signature)) not in function.overloads:
         load_or_compile(function, signature)
-    compiled = function.overloads[arguments]
+    return _address(function.overloads[arguments])
+
+
+@cache
+def address_of_code(function: Any, code: Callable[..., Any]) -> int:
+    """`address_of` for the `code` that `ensure_compiled` gave for a kernel."""
+    return _address(next(one for one in function.overloads.values() if one.entry_point is code))
+
+
+def _address(compiled: Any) -> int:
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 

@@ -25,7 +25,13 @@ from numba.core import event
 from numba.core.caching import UserProvidedCacheLocator
 from platformdirs import user_cache_dir
 
-from rcpsp.jit.linking import InnerCompiler, InnerDispatcher, KernelCompiler, SeldomCompiler
+from rcpsp.jit.linking import (
+    InnerCompiler,
+    InnerDispatcher,
+    KernelCompiler,
+    SeldomCompiler,
+    SeparateCompiler,
+)
 from rcpsp.jit.setup_time import setting_up
 
 _PACKAGE = Path(__file__).parent.parent
@@ -127,6 +133,11 @@ def inner(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """An `inner` function that is small or hot enough to be merged into its callers."""
     return _inner(function, InnerCompiler, forceinline=True)
+
+
+def separate(function: Callable[..., Any]) -> Any:
+    """An `inner` function with a hot loop, which is never merged, so that it has the registers."""
+    return _inner(function, SeparateCompiler)
 
 
 def seldom(function: Callable[..., Any]) -> Any:

@@ -101,14 +101,22 @@ class _InnerLibrary(_KernelLibrary):
         self._final_module = code
 
 
-class _SeldomLibrary(_InnerLibrary):
-    """The code of a function that takes little of a run's time, so its loops stay as written."""
+class _SeparateLibrary(_InnerLibrary):
+    """The code of a function that is never merged into its callers."""
+
+    _attributes: tuple[str, ...] = ("noinline",)
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if not function.is_declaration:
-                for attribute in ("noinline", "optsize"):
+                for attribute in self._attributes:
                     function.add_function_attribute(attribute)
+
+
+class _SeldomLibrary(_SeparateLibrary):
+    """The code of a function that takes little of a run's time, so its loops stay as written."""
+
+    _attributes = ("noinline", "optsize")
 
 
 class KernelCompiler(Compiler):
@@ -132,6 +140,12 @@ class InnerCompiler(KernelCompiler):
     """The pipeline of a function that only kernels call."""
 
     _library = _InnerLibrary
+
+
+class SeparateCompiler(KernelCompiler):
+    """The pipeline of an inner function that needs all the registers for itself."""
+
+    _library = _SeparateLibrary
 
 
 class SeldomCompiler(KernelCompiler):

@@ -39,10 +39,7 @@ class _Window:
         return self.context.cast(self.builder, self.arguments[position], given, wanted)
 
     def repeated(self, position: int) -> Any:
-        empty = ir.Constant(self.type, ir.Undefined)
-        first = self.builder.insert_element(empty, self.argument(position, self.dtype), _LANE(0))
-        zeros = ir.Constant(ir.VectorType(_LANE, self.lanes), [0] * self.lanes)
-        return self.builder.shuffle_vector(first, empty, zeros)
+        return emit_repeated(self.builder, self.argument(position, self.dtype), self.lanes)
 
     def chosen(self, position: int) -> Any:
         bits = self.builder.trunc(self.argument(position, types.uint64), ir.IntType(self.lanes))
@@ -53,6 +50,13 @@ class _Window:
 
     def store(self, value: Any) -> None:
         self.builder.store(value, self.address, align=1)
+
+
+def emit_repeated(builder: Any, value: Any, lanes: int) -> Any:
+    """The code for a vector that has `value` in every lane."""
+    empty = ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined)
+    first = builder.insert_element(empty, value, _LANE(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(_LANE, lanes)([0] * lanes))
 
 
 def _reduced(builder: Any, operation: str, vector: Any) -> Any:
@@ -75,13 +79,12 @@ def at_least(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 def _group_test(flip: bool) -> Any:
     @intrinsic
-    def test(typing: Any, array: Any, offset: Any, stride: Any, values: Any) -> Any:
+    def test(typing: Any, array: Any, offsets: Any, values: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            array, offset, stride, values = arguments
-            one = types.void(signature.args[0], types.int64, signature.args[3].dtype)
-            shortfalls = []
-            for value in cgutils.unpack_tuple(builder, values):
-                window = _Window(context, builder, one, (array, offset, value))
+            one, shortfalls = types.void(array, offsets.dtype, values.dtype), []
+            groups = (cgutils.unpack_tuple(builder, group) for group in arguments[1:])
+            for offset, value in zip(*groups, strict=True):
+                window = _Window(context, builder, one, (arguments[0], offset, value))
                 free, needed = window.load(), window.repeated(2)
                 name = f"llvm.usub.sat.v{window.lanes}i{window.dtype.bitwidth}"
                 kind = ir.FunctionType(window.type, [window.type] * 2)
@@ -89,18 +92,17 @@ def _group_test(flip: bool) -> Any:
                 shortfalls.append(
                     builder.call(subtract, (free, needed) if flip else (needed, free))
                 )
-                offset = builder.add(offset, stride)
             none = builder.icmp_unsigned("==", reduce(builder.or_, shortfalls), window.type(None))
             return builder.zext(builder.bitcast(none, ir.IntType(window.lanes)), _MASK)
 
-        return types.uint64(array, types.int64, types.int64, values), emit
+        return types.uint64(array, offsets, values), emit
 
     return test
 
 
-# `(array, offset, stride, values)`: the mask of the places at which each of several windows,
-# `stride` apart, is at least (at most) its own of the values. One test on the combined shortfalls
-# ends sooner than a chain of comparisons, and the decoder's speed is that of this chain.
+# `(array, offsets, values)`: the mask of the places at which each of several windows is at least
+# (at most) its own of the values. One test on the combined shortfalls ends sooner than a chain of
+# comparisons, and the decoder's speed is that of this chain.
 all_at_least = _group_test(flip=False)
 all_at_most = _group_test(flip=True)
 
@@ -168,29 +170,49 @@ def copy_window(typing: Any, array: Any, offset: Any, source: Any) -> Any:
 
 
 @intrinsic
-def byte_distance(typing: Any, array: Any, offset: Any, other: Any, length: Any, most: Any) -> Any:
-    """The sum of the differences between two runs of bytes, modulo 256 and each up to `most`.
+def byte_distances(
+    typing: Any, array: Any, offset: Any, others: Any, length: Any, most: Any
+) -> Any:
+    """How far the run of bytes at `offset` is from each of the runs at four `others`.
 
-    Their `length` is that of one or more windows, but of no more than 255 / `most`.
+    A distance is the sum of the differences, modulo 256 and each up to `most`. It takes 16 bits of
+    the result. The `length` is that of one or more windows, but of no more than 255 / `most`.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, offset, other, length, _ = arguments
+        array, offset, others, length, _ = arguments
         window = _Window(context, builder, signature, arguments)
-        sums = cgutils.alloca_once_value(builder, window.type(None))
+        starts = [offset, *cgutils.unpack_tuple(builder, others)]
+        sums = [cgutils.alloca_once_value(builder, window.type(None)) for _ in starts[1:]]
         with cgutils.for_range_slice(builder, _MASK(0), length, _MASK(window.lanes)) as (done, _):
-            first, second = (
+            first, *seconds = (
                 _Window(context, builder, signature, (array, builder.add(start, done))).load()
-                for start in (offset, other)
+                for start in starts
             )
-            gap = window.repeated(4)
-            for way in (builder.sub(first, second), builder.sub(second, first)):
-                gap = builder.select(builder.icmp_unsigned("<", way, gap), way, gap)
-            builder.store(builder.add(builder.load(sums), gap), sums)
-        wide = builder.zext(builder.load(sums), ir.VectorType(ir.IntType(16), window.lanes))
-        return builder.zext(_reduced(builder, "add", wide), _MASK)
+            for second, total in zip(seconds, sums, strict=True):
+                gap = window.repeated(4)
+                for way in (builder.sub(first, second), builder.sub(second, first)):
+                    gap = builder.select(builder.icmp_unsigned("<", way, gap), way, gap)
+                builder.store(builder.add(builder.load(total), gap), total)
+        eights = [_sums_of_eight(context, builder, builder.load(total)) for total in sums]
+        shifted = [builder.shl(one, one.type([16 * k] * 8)) for k, one in enumerate(eights)]
+        return _reduced(builder, "add", reduce(builder.or_, shifted))
 
-    return types.int64(array, types.int64, types.int64, types.int64, types.uint8), emit
+    return types.int64(array, types.int64, others, types.int64, types.uint8), emit
+
+
+def _sums_of_eight(context: Any, builder: Any, window: Any) -> Any:
+    """The sum of each eight neighbouring bytes, in 64 bits."""
+    words = ir.VectorType(_MASK, 8)
+    if "+avx512bw" in context.codegen().magic_tuple()[2].split(","):
+        kind, name = ir.FunctionType(words, [window.type] * 2), "llvm.x86.avx512.psad.bw.512"
+        differences = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(differences, [window, window.type(None)])
+    sums = builder.bitcast(window, words)
+    for bits, low in ((8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF)):
+        mask, high = words([low] * 8), builder.lshr(sums, words([bits] * 8))
+        sums = builder.add(builder.and_(sums, mask), builder.and_(high, mask))
+    return sums
 
 
 def has_fast_pdep(cpu: str, features: str) -> bool:
@@ -247,13 +269,3 @@ def rarely(typing: Any, condition: Any) -> Any:
         return builder.call(expect, [arguments[0], cgutils.false_bit])
 
     return types.boolean(types.boolean), emit
-
-
-@intrinsic
-def opaque(typing: Any, number: Any) -> Any:
-    """The same number, but the optimiser can neither make a branch of it nor work it out ahead."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.asm(ir.FunctionType(_MASK, [_MASK]), "", "=r,0", arguments, True)
-
-    return types.int64(types.int64), emit

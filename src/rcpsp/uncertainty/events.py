@@ -153,7 +153,9 @@ def _fitting(space: Space, word: int) -> int:
     for group in range(len(free) // GROUP):
         k = GROUP * group
         amounts = free[k], free[k + 1], free[k + 2], free[k + 3]
-        mask &= all_at_most(space.demand, k * stride + (word << _shift(space)), stride, amounts)
+        first = k * stride + (word << _shift(space))
+        offsets = first, first + stride, first + 2 * stride, first + 3 * stride
+        mask &= all_at_most(space.demand, offsets, amounts)
     return mask
 
 

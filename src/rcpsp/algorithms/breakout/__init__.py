@@ -6,10 +6,11 @@ about how near a list is to a better schedule. This search works on the start ti
 with the weights of Morris's breakout method. Its kernels are loaded only for such a project.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 from rcpsp.algorithms.epoch import Epoch
-from rcpsp.algorithms.island import Arrays
+from rcpsp.algorithms.island import ALONE, Arrays, Team
 from rcpsp.decoding.problem import Problem
 from rcpsp.model.features import Feature
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 DATED = frozenset({Feature.CALENDARS, Feature.DEADLINES})
 _MOST_CELLS = 2_000_000  # resources × periods
+_MOST_WALKER_CELLS = 8_000_000  # of all walkers together
+_WALKER_SCHEDULES = 25_000  # of a run, for each walker
 _MOST_UNITS = 2**31 - 1  # of one resource, in all demands together and in its capacity
 
 
@@ -28,15 +31,23 @@ def prepare(problem: Problem) -> None:
         turns.prepare(problem)
 
 
-def turns_in(epoch: Epoch, state: Arrays, schedules: float) -> "Turns | None":
-    """The search for an island with so many `schedules`, if it suits. It adds itself to `state`."""
+def turns_in(epoch: Epoch, state: Arrays, schedules: float, team: Team = ALONE) -> "Turns | None":
+    """The search for a population with so many `schedules`, if it suits. It joins `state`."""
     if not _suits(epoch.problem):
         return None
     from rcpsp.algorithms.breakout.turns import Turns
 
-    turns = Turns(epoch, state.get("breakout"), schedules)
+    # Under a time budget a walker for each thread costs nothing. Otherwise they divide the budget.
+    threads = team.threads[team.node]
+    wanted = threads if epoch.budget == math.inf else int(schedules / _WALKER_SCHEDULES)
+    walkers = max(1, min(wanted, team.islands, _MOST_WALKER_CELLS // _cells(epoch.problem)))
+    turns = Turns(epoch, state.get("breakout"), schedules, walkers, threads)
     state["breakout"] = turns.state
     return turns
+
+
+def _cells(problem: Problem) -> int:
+    return int(problem.network.demand.shape[1] * problem.horizon) + 1
 
 
 def _suits(problem: Problem) -> bool:
@@ -45,4 +56,4 @@ def _suits(problem: Problem) -> bool:
         return False
     network = problem.network
     units = max(network.demand.sum(axis=0, dtype=float).max(), network.step_capacity.max())
-    return network.demand.shape[1] * problem.horizon <= _MOST_CELLS and units <= _MOST_UNITS
+    return _cells(problem) <= _MOST_CELLS and units <= _MOST_UNITS

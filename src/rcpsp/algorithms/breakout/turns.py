@@ -1,4 +1,4 @@
-"""The turns that the breakout search takes with the genetic algorithm on one island."""
+"""The turns that the breakout search takes with the genetic algorithm on one population."""
 
 from weakref import WeakKeyDictionary
 
@@ -11,6 +11,7 @@ from rcpsp.decoding.problem import Problem
 from rcpsp.decoding.random_numbers import new_rng
 from rcpsp.decoding.solution import Solution
 from rcpsp.jit.compiling import ensure_compiled
+from rcpsp.jit.threads import map_on_threads
 from rcpsp.model.temporal import has_lags, link_arcs
 
 _TURNS, _SHORTEST_TURN, _LONGEST_TURN = 200, 20, 500  # in a run; in schedules
@@ -24,24 +25,37 @@ _rules: WeakKeyDictionary[Problem, Rules] = WeakKeyDictionary()
 
 
 class Turns:
-    """An island's breakout search during one epoch. All that lasts longer is in `state`.
+    """A population's breakout search during one epoch. All that lasts longer is in `state`.
 
     Turns are measured in schedules, so that they fall alike on every machine. The search gets most
     of them for as long as it keeps finding shorter schedules, and few once it does not. A sweep
     takes longer than decoding a list, so it also gets few where calendars block few starts, unless
     there is no schedule yet.
+
+    Islands that share the population have several *walkers*, which `threads` run side by side. Each
+    has its own weights, and all go on from the best schedule that any has found.
     """
 
-    def __init__(self, epoch: Epoch, state: Arrays | None, schedules: float) -> None:
-        self._epoch, self._rules = epoch, rules_of(epoch.problem)
-        self._length = int(min(max(schedules / _TURNS, _SHORTEST_TURN), _LONGEST_TURN))
+    def __init__(
+        self,
+        epoch: Epoch,
+        state: Arrays | None,
+        schedules: float,
+        walkers: int,
+        threads: int,
+    ) -> None:
+        self._epoch, self._rules, self._threads = epoch, rules_of(epoch.problem), threads
         self._least = _LEAST_SHARE_WITH_LAGS if has_lags(epoch.problem.instance) else _LEAST_SHARE
         if state is None:
-            placement = new_placement(epoch.problem, int(epoch.rng.integers(2**63)))
-            state = Arrays(placement._asdict(), end=0.0, own=False, spent=0, paid=0, to_beat=0)
+            seeds = epoch.rng.integers(2**63, size=walkers).tolist()
+            fields = zip(*(new_placement(epoch.problem, seed) for seed in seeds), strict=True)
+            state = Arrays(zip(Placement._fields, map(np.stack, fields), strict=True))
+            state.update(end=0.0, own=False, spent=0, paid=0, to_beat=0)
             state["need"] = min(1.0, _blocked_share(epoch.problem) / _FULL_NEED) ** 2
-        self.state = state
-        self._placement = Placement._make(state[name] for name in Placement._fields)
+        self.state, arrays = state, (state[name] for name in Placement._fields)
+        self._walkers = list(map(Placement._make, zip(*arrays, strict=True)))
+        length = schedules / _TURNS / len(self._walkers)
+        self._length = len(self._walkers) * int(min(max(length, _SHORTEST_TURN), _LONGEST_TURN))
 
     def until_own(self) -> float:
         """The schedules that the genetic algorithm may make now. With 0, call `search`."""
@@ -55,31 +69,33 @@ class Turns:
             )
         return 0 if state["own"] and epoch.left > 1 else state["end"] - epoch.spent
 
-    def search(self, schedules: int) -> Solution | None:
+    def search(self, schedules: float) -> Solution | None:
         """Sweep for a schedule that is shorter than the island's best. One is left to decode it."""
-        epoch, state, placement = self._epoch, self.state, self._placement
+        epoch, state, rules = self._epoch, self.state, self._rules
         problem, room = epoch.problem, int(min(epoch.plan.schedules - epoch.spent, 2**40)) - 1
         to_beat = int(epoch.island.cost or problem.last_finish + 1)
         if to_beat != state["to_beat"] and (best := epoch.best):
-            self._start_from(best)
-        arguments = (
-            self._rules,
-            placement,
-            to_beat - 1,
-            min(schedules, int(state["end"] - epoch.spent), room),
+            for walker in self._walkers:
+                self._start_from(walker, best)
+        count = int(min(schedules, state["end"] - epoch.spent, room))
+        walkers = self._walkers[:count]
+        kernel = ensure_compiled(sweeps, rules, walkers[0], 0, 0)
+        each = count // len(walkers)
+        ends = map_on_threads(
+            lambda one: kernel(rules, one, to_beat - 1, each), walkers, self._threads
         )
-        spent, valid = ensure_compiled(sweeps, *arguments)(*arguments)
-        epoch.spend(spent := min(spent, room))
+        epoch.spend(spent := min(sum(spent for spent, _ in ends), room))
         state.update(to_beat=to_beat, spent=state["spent"] + spent)
+        valid = [walker for walker, (_, valid) in zip(walkers, ends, strict=True) if valid]
         if not valid or epoch.overdue:
             return None
         state["paid"] = state["spent"]
-        modes, times = problem.mode_positions[placement.mode], placement.time.reshape(-1, 2)
+        modes, times = problem.mode_positions[valid[0].mode], valid[0].time.reshape(-1, 2)
         return Solution(problem, np.column_stack([np.arange(len(modes)), modes, times]))
 
-    def _start_from(self, solution: Solution) -> None:
+    def _start_from(self, placement: Placement, solution: Solution) -> None:
         """Take over a schedule's modes and starts. The weights stay."""
-        rules, placement = self._rules, self._placement
+        rules = self._rules
         book_all(rules, placement, -1)
         numbers = self._epoch.problem.mode_numbers.mode
         placement.mode[:] = numbers[np.arange(len(numbers)), solution.modes - 1]

@@ -1,9 +1,9 @@
 """The default search: a genetic algorithm on activity lists, with forward-backward improvement."""
 
 import math
-from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,43 +11,33 @@ from rcpsp.algorithms import annealing, breakout, cycle_structures, policy_searc
 from rcpsp.algorithms.epoch import Epoch
 from rcpsp.algorithms.first_pass import begin_surely
 from rcpsp.algorithms.ga import steps
-from rcpsp.algorithms.hybrid import own_improvement, sharing
-from rcpsp.algorithms.hybrid.batches import run_batch
-from rcpsp.algorithms.hybrid.population import (
-    Context,
-    Population,
-    Scratch,
-    new_population,
-)
+from rcpsp.algorithms.hybrid.batches import kernel_for, run_batch, scratch_with
+from rcpsp.algorithms.hybrid.migrants import best_members, receive, receive_list
+from rcpsp.algorithms.hybrid.own_improvement import improved_batch
+from rcpsp.algorithms.hybrid.population import Context, Population, new_population
 from rcpsp.algorithms.hybrid.setup import (
     Tuning,
     context_for,
-    decode_rows,
     default_size,
     expected_schedules,
-    kernel_for,
-    new_scratch,
+    layout_of,
+    spare_slots,
 )
-from rcpsp.algorithms.hybrid.sharing import MEMBER_FIELDS
-from rcpsp.algorithms.island import Arrays, Migrant
+from rcpsp.algorithms.hybrid.sharing import Crew, sort_members
+from rcpsp.algorithms.hybrid.side_searches import prove_when_due, take_in
+from rcpsp.algorithms.island import Arrays, Migrant, Team
 from rcpsp.algorithms.operators import check_operators
 from rcpsp.algorithms.pacing import batches
 from rcpsp.algorithms.parts import OPERATORS, Part, check_part
 from rcpsp.algorithms.policy_epoch import PolicyEpoch
-from rcpsp.bounds.propagation import propagated_bound
-from rcpsp.decoding.network import Indices
 from rcpsp.decoding.problem import Problem
 from rcpsp.decoding.solution import Solution
 from rcpsp.errors import InputError
 from rcpsp.uncertainty.problem import UncertainProblem
 
-if TYPE_CHECKING:
-    from rcpsp.algorithms.operators.binding import BoundOperator
-
-_PROOF_AT = 0.05  # the share of the budget after which the bound is raised by propagation
-_PROOF_STEPS = 1.3  # for each placement of the island's budget
-_MOST_PROOF_STEPS = 5e7
-_LEAST_PROOF_SECONDS = 0.02  # of a time budget; preparing the propagation takes a tenth of that
+_BATCH_PLACEMENTS = 1_000_000
+_SHARED_EPOCH_SECONDS = 1.0  # after which the run may be saved; it has no effect on the search
+_RESORT_INTERVAL = 0.1  # of the budget, between two tries of the last resort
 
 
 @dataclass(frozen=True)
@@ -62,10 +52,9 @@ class Hybrid:
     mutation: Part = "shift"
     improvement: Part = "forward_backward"
 
-    version: ClassVar[int] = 3
+    version: ClassVar[int] = 4
     finds_policies: ClassVar[bool] = True
     fills_cores: ClassVar[bool] = True
-    shares: ClassVar[bool] = True
     polishes: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -80,6 +69,11 @@ class Hybrid:
             check_part(f"algorithm.{kind}", getattr(self, kind), names)
         check_part("algorithm.improvement", self.improvement, steps.BUILT_IN["improvement"])
 
+    @property
+    def shares(self) -> bool:
+        """A user's improvement works through `Epoch`, which is one island's."""
+        return isinstance(self.improvement, str)
+
     def check(self, problem: Problem) -> None:
         if not problem.minimises_makespan:
             annealing.refuse_parameters(self, problem)
@@ -93,7 +87,11 @@ class Hybrid:
         kernel_for(problem)
         breakout.prepare(problem)
         if self._plugged:
-            self._operators(problem, np.random.default_rng(0))
+            context, population = self._context(problem, 1), new_population(problem.network, 2, 0)
+            with scratch_with(
+                self._plugged, problem, context, population, np.random.default_rng(0)
+            ):
+                pass
 
     def evolve(self, epoch: Epoch, state: Arrays | None) -> Arrays:
         begin_surely(epoch)
@@ -101,65 +99,20 @@ class Hybrid:
             return other.evolve(epoch, state)
         if isinstance(epoch, PolicyEpoch):
             return policy_search.evolve(self, epoch, state)
-        problem, sharers = epoch.problem, epoch.plan.sharers
-        schedules = sharers * expected_schedules(epoch)
-        if state is None:
-            size = self.population or default_size(problem, schedules, sharers)
-            seed = int(epoch.rng.integers(2**63))
-            state = Arrays(new_population(problem.network, size, seed, sharers)._asdict())
-            state["counters"]["spent"] = epoch.spent
-            if epoch.best:
-                self.adopt(epoch, state, epoch.best)
-        population = _population(state)
-        context = self._context(problem, schedules, sharers)
-        operators = self._operators(problem, epoch.rng)
-        calls = {kind: operator.call for kind, operator in operators.items()}
-        scratch = new_scratch(problem, population, **calls)
-        kernel = kernel_for(problem)
-        self._take_in(epoch, population, cycle_structures.last_resort(epoch, Hybrid()))
-        turns = breakout.turns_in(epoch, state, schedules / sharers)
-        with ExitStack() as stack:
-            for operator in operators.values():
-                stack.enter_context(operator.explained())
-            for size in batches(epoch, past_bound=True):  # at the bound, the incumbent is polished
-                turn = turns.until_own() if turns else size
-                if turns and not turn:
-                    self._take_in(epoch, population, turns.search(size))
-                elif callable(self.improvement):
-                    self._improved_round(epoch, context, population, scratch)
-                else:
-                    pause = min(epoch.spent + min(size, turn) - 1, _prove_when_due(epoch))
-                    run_batch(kernel, epoch, context, population, scratch, pause)
-                if (epoch.island.cost or math.inf) <= epoch.lower_bound < _incumbent(population):
-                    epoch.finish()  # another island has the optimum
+        schedules = expected_schedules(epoch)
+        state = state or self._first_state(epoch, schedules)
+        self._search_alone(epoch, state, schedules)
         return state
 
-    def _improved_round(
-        self, epoch: Epoch, context: Context, population: Population, scratch: Scratch
-    ) -> None:
-        """Make a round of children, and hand the new members to the user's improvement."""
-        before = population.fitness.copy()
-        pause = min(epoch.spent + own_improvement.ROUND - 1, _prove_when_due(epoch))
-        run_batch(kernel_for(epoch.problem), epoch, context, population, scratch, pause)
-        lists = own_improvement.improved_lists(self.improvement, epoch, population, before)
-        population.counters["spent"] = epoch.spent
-        for rows in lists:
-            if epoch.remaining:
-                decode_rows(epoch, context, population, scratch, rows)
-
-    def _take_in(self, epoch: Epoch, population: Population, found: Solution | None) -> None:
-        """Count what another search has spent, and take in the schedule that it found, if any."""
-        population.counters["spent"] = epoch.spent
-        if found:
-            self._decode_as_child(epoch, population, found)
-            if found.makespan < (epoch.island.cost or math.inf):  # decoding did not reach it
-                epoch.offer(found.schedule)
-
-    def newcomers(self, epoch: Epoch, state: Arrays) -> list[Migrant]:
-        return sharing.newcomers(_population(state), epoch.plan.sharers)
-
-    def take_newcomers(self, state: Arrays, migrants: list[Migrant]) -> list[bool]:
-        return sharing.take_newcomers(_population(state), migrants)
+    def evolve_shared(self, epoch: Epoch, state: Arrays | None, team: Team) -> Arrays:
+        """`evolve` for all the islands of a team, which share one population."""
+        begin_surely(epoch)
+        schedules = expected_schedules(epoch, min(team.islands, sum(team.threads)))
+        state = state or self._first_state(epoch, schedules, team.islands)
+        self._search_together(epoch, state, schedules, team)
+        if epoch.remaining and not epoch.left:  # at the bound, polishing goes step by step
+            self._search_alone(epoch, state, schedules)
+        return state
 
     def adopt(self, epoch: Epoch, state: Arrays, solution: Solution) -> bool:
         """Decode the schedule's list as a child. Returns whether it joined."""
@@ -167,93 +120,103 @@ class Hybrid:
             return other.adopt(epoch, state, solution)
         if not epoch.remaining:
             return False
-        population = _population(state)
-        if epoch.replacement:  # the child is made in an empty population, and migrates from there
-            own = (*MEMBER_FIELDS, "rank", "slots", "size", "worst")
-            apart = Arrays(state | {name: state[name].copy() for name in own})
-            apart["size"][:] = 0
-            self._decode_as_child(epoch, _population(apart), solution)
-            joined = any(self.immigrate(epoch, state, one) for one in self.emigrants(apart, 1))
-        else:
-            before = population.fitness.copy()
-            self._decode_as_child(epoch, population, solution)
-            members = np.concatenate([_members(population, 0), _members(population, 1)])
-            joined = bool((population.fitness != before)[members].any())
-        return joined
-
-    def _decode_as_child(self, epoch: Epoch, population: Population, solution: Solution) -> None:
-        problem = epoch.problem
-        context = self._context(problem, expected_schedules(epoch))
-        decode_rows(epoch, context, population, new_scratch(problem, population), solution.rows)
+        context = self._context(epoch.problem, expected_schedules(epoch))
+        return receive_list(epoch, context, _population(state), solution.rows)
 
     def emigrants(self, state: Arrays, count: int) -> list[Migrant]:
         if other := annealing.search_of(state):
             return other.emigrants(state, count)
         if "planning" in state:
             return policy_search.emigrants(state)
-        population = _population(state)
-        makespan, fitness = population.makespan, population.fitness
-        members = [(side, slot) for side in (0, 1) for slot in _members(population, side).tolist()]
-        members.sort(key=lambda member: (makespan[member[1]], fitness[member[1]]))
-        return [
-            Migrant(
-                int(makespan[slot]),
-                Arrays({name: state[name][slot].copy() for name in MEMBER_FIELDS}, side=side),
-            )
-            for side, slot in members[:count]
-            if makespan[slot] <= population.counters[0]["horizon"]
-        ]
+        return best_members(_population(state), count)
 
     def immigrate(self, epoch: Epoch, state: Arrays, migrant: Migrant) -> bool:
         if other := annealing.search_of(state):
             return other.immigrate(epoch, state, migrant)
         if isinstance(epoch, PolicyEpoch):
             return policy_search.immigrate(epoch, state, migrant)
-        population, side = _population(state), migrant.genes["side"]
-        members, policy = _members(population, side), epoch.replacement
-        if not (policy and len(members)):
-            alone = Arrays({name: np.array([genes]) for name, genes in migrant.genes.items()})
-            return sharing.take_newcomers(population, [Migrant(migrant.cost, alone)])[0]
-        if (place := policy(population.makespan[members], migrant.cost)) is None:
-            return False
-        for name in MEMBER_FIELDS:
-            state[name][members[place]] = migrant.genes[name]
-        population.rank[members[place]] = migrant.genes["fitness"]
-        population.worst[side] = population.fitness[members].argmax()
-        return True
+        return receive(epoch, _population(state), migrant)
+
+    def _first_state(self, epoch: Epoch, schedules: float, islands: int = 1) -> Arrays:
+        problem = epoch.problem
+        size = self.population or default_size(problem, schedules)
+        spare = spare_slots(problem, size, islands) if islands > 1 else 1
+        population = new_population(problem.network, size, int(epoch.rng.integers(2**63)), spare)
+        population.counters["spent"], state = epoch.spent, Arrays(population._asdict())
+        if epoch.best:
+            self.adopt(epoch, state, epoch.best)
+        return state
+
+    def _search_alone(self, epoch: Epoch, state: Arrays, schedules: float) -> None:
+        problem, population = epoch.problem, _population(state)
+        context = self._context(problem, schedules)
+        take_in(epoch, context, population, cycle_structures.last_resort(epoch, Hybrid()))
+        turns = breakout.turns_in(epoch, state, schedules)
+        with scratch_with(self._plugged, problem, context, population, epoch.rng) as scratch:
+            search = partial(kernel_for(problem), context, population, scratch)
+            # At the bound it goes on, to polish the incumbent.
+            for size in batches(epoch, self._first_batch(problem), past_bound=True):
+                turn = turns.until_own() if turns else size
+                due = prove_when_due(epoch, epoch.progress, schedules)
+                if turns and not turn:
+                    take_in(epoch, context, population, turns.search(size))
+                elif callable(self.improvement):
+                    improved_batch(self.improvement, search, epoch, context, population, due)
+                else:
+                    run_batch(
+                        search, epoch, population, min(epoch.spent + min(size, turn) - 1, due)
+                    )
+                if (epoch.island.cost or math.inf) <= epoch.lower_bound < _incumbent(population):
+                    epoch.finish()  # another island has the optimum
+
+    def _search_together(self, epoch: Epoch, state: Arrays, schedules: float, team: Team) -> None:
+        """Run rounds until the bound is met, the budget is spent or it is time to save the run."""
+        problem, population = epoch.problem, _population(state)
+        context, layout = (
+            self._context(problem, schedules),
+            layout_of(epoch.plan, team, schedules, population),
+        )
+        crew = Crew(problem, context, population, layout, team, self._plugged)
+        timed, until = epoch.plan.total_seconds < math.inf, epoch.clock + _SHARED_EPOCH_SECONDS
+        sort_members(population)
+        turns = breakout.turns_in(epoch, state, schedules, team)
+        with crew.at_work():
+            for size in batches(epoch, past_bound=True, several_nodes=len(team.threads) > 1):
+                # The clock counts as all nodes saw it in the last round.
+                progress = max(population.counters[0]["progress"], epoch.spent / epoch.budget)
+                cost = epoch.island.cost
+                due = prove_when_due(epoch, progress, schedules / layout.islands)
+                if crew.recalled or not epoch.left or epoch.clock > until:
+                    break
+                longest, turn = size if timed else math.inf, turns.until_own() if turns else size
+                if cost is None and progress > state.get("resorted", 0) + _RESORT_INTERVAL:
+                    found, state["resorted"] = (
+                        cycle_structures.last_resort(epoch, Hybrid()),
+                        progress,
+                    )
+                elif turns and not turn:
+                    found = turns.search(longest)
+                else:  # without a schedule, the last resort may be due after any round
+                    pause = epoch.spent if cost is None else epoch.spent + min(size, turn) - 1
+                    run_batch(crew.lead, epoch, population, min(pause, due), longest=longest)
+                    continue
+                take_in(epoch, context, population, found)
+                sort_members(population)
+
+    def _first_batch(self, problem: Problem) -> int:
+        """A few hundredths of a second. A user's operator may take any time."""
+        return 1 if self._plugged else 1 + _BATCH_PLACEMENTS // len(problem.instance.activities)
 
     @property
-    def _plugged(self) -> list[str]:
-        """The kinds of operator that are not the defaults, which are fused into the kernel."""
-        return [kind for kind in OPERATORS if getattr(self, kind) != getattr(Hybrid, kind)]
+    def _plugged(self) -> dict[str, Part]:
+        """The operators that are not the defaults, which are fused into the kernel."""
+        parts = {kind: getattr(self, kind) for kind in OPERATORS}
+        return {kind: part for kind, part in parts.items() if part != getattr(Hybrid, kind)}
 
-    def _operators(self, problem: Problem, rng: np.random.Generator) -> "dict[str, BoundOperator]":
-        if not (plugged := self._plugged):
-            return {}
-        from rcpsp.algorithms.operators.binding import BoundOperator
-
-        return {kind: BoundOperator(kind, getattr(self, kind), problem, rng) for kind in plugged}
-
-    def _context(self, problem: Problem, schedules: float, sharers: int = 1) -> Context:
+    def _context(self, problem: Problem, schedules: float) -> Context:
         justify = self.improvement == Hybrid.improvement
         tuning = Tuning(self.radius, self.mutations, self.parallel, justify)
-        return context_for(problem, tuning, schedules, sharers)
-
-
-def _prove_when_due(epoch: Epoch) -> float:
-    """Let the first island raise the bound, once. Returns the count above which that is due.
-
-    It comes after some search, in which an easy project meets the simple bounds.
-    """
-    proven = epoch.island.bound > -math.inf
-    if epoch.index or proven or epoch.plan.total_seconds < _LEAST_PROOF_SECONDS:
-        return math.inf
-    if epoch.progress <= _PROOF_AT:
-        return _PROOF_AT * epoch.budget
-    placements = expected_schedules(epoch) * len(epoch.problem.instance.activities)
-    steps = int(min(_PROOF_STEPS * placements, _MOST_PROOF_STEPS))
-    epoch.prove(propagated_bound(epoch.problem, epoch.island.cost, steps))
-    return math.inf
+        return context_for(problem, tuning, schedules)
 
 
 def _population(state: Arrays) -> Population:
@@ -262,7 +225,3 @@ def _population(state: Arrays) -> Population:
 
 def _incumbent(population: Population) -> int:
     return int(population.counters[0]["makespan"])
-
-
-def _members(population: Population, side: int) -> Indices:
-    return population.slots[side, : population.size[side]]

@@ -14,7 +14,7 @@ from rcpsp.algorithms.hybrid.population import (
     Population,
     Scratch,
 )
-from rcpsp.algorithms.hybrid.selection import tournament, wear_donor
+from rcpsp.algorithms.hybrid.selection import tournament, wear
 from rcpsp.algorithms.hybrid.tables import Tables
 from rcpsp.algorithms.operators.calling import OperatorCall, call_operator, hand_over
 from rcpsp.decoding.mode_moves import ModeEffort, vary_modes
@@ -73,7 +73,6 @@ def _plugged_crossover(
     """Cross the first two parents with the operator of `call`. Returns the child's length."""
     for which in range(2):
         slot = offspring.windows.parents[which]
-        wear_donor(population, context.tables, context.params, slot)
         entries, count = population.entries[slot], population.length[slot]
         hand_over(call, which, ActivityList(entries, count, population.modes[slot]))
         for place in range(count):
@@ -92,20 +91,25 @@ def _cross(
 ) -> tuple[int, int, int]:
     """Draw parents and cross them. Returns the child's length, its first donor, and a seam or -1.
 
-    Each parent wears, so that fresh members get their turn before the well tried.
+    Each parent wears, and each donor wears more.
     """
-    tables, params, offspring = context.tables, context.params, scratch.offspring
+    params, offspring = context.params, scratch.offspring
     windows, parents = offspring.windows, 2 if scratch.crossover.entry else params.parents
     draws, slot = int64(params.draws * (1 + params.more_draws * (progress - 0.5)) + 0.5), -1
     for parent in range(parents):
         windows.parents[parent] = slot = tournament(population, side, draws, slot)
         prefetch(population.delay[slot])
-        population.rank[slot] += params.wear * tables.unit
+        wear(params, population, slot, params.wear)
     if scratch.crossover.entry:
         count = _plugged_crossover(context, scratch.crossover, population, offspring, side)
-        return count, int64(windows.parents[0]), -1
-    count, seam = window_crossover(tables, params, population, offspring, parents)
-    return count, int64(windows.donors[0]), seam
+        donors, seam = windows.parents[:2], -1
+    else:
+        count, used, seam = window_crossover(context, population, offspring, parents)
+        donors = windows.donors[:used]
+    for window in range(len(donors)):
+        changes = donors[window] != donors[max(0, window - 1)] or window == 0
+        wear(params, population, donors[window], params.donor_wear * changes)
+    return count, int64(donors[0]), seam
 
 
 @inner

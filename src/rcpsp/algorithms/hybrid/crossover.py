@@ -4,20 +4,18 @@ A member's list has `POINTS` evenly spaced points, and its *delay* at each says 
 has fallen behind its own mean rate of work. So the delay falls in a window in which it works hard.
 """
 
-from numba import float32, int64, uint64
+from numba import float32, int64, uint32, uint64
 
 from rcpsp.algorithms.hybrid.population import (
     POINTS,
+    Context,
     Offspring,
-    Parameters,
     Population,
     Windows,
 )
-from rcpsp.algorithms.hybrid.selection import wear_donor
-from rcpsp.algorithms.hybrid.tables import Tables
 from rcpsp.decoding.network import ACTIVITY, LEFT, Entries
 from rcpsp.decoding.random_numbers import Rng, below, uniform
-from rcpsp.jit.compiling import inlined, inner
+from rcpsp.jit.compiling import inlined, separate
 
 _UNTOUCHED = 2**32 - 1  # more periods left than any activity has
 
@@ -85,13 +83,22 @@ def _second_donor(population: Population, windows: Windows, parents: int, window
 
 
 @inlined
-def _append(donor: Entries, offspring: Offspring, count: int, with_goals: bool) -> int:
+def _append(
+    donor: Entries, offspring: Offspring, count: int, with_goals: bool, splitting: bool
+) -> int:
     """Append the work of `donor` that the child lacks, in its order. Returns the child's length.
 
     The marks say of each activity how many periods it has left, and how many it is to have.
     """
     child, goals, left = offspring.entries, offspring.marks[0], offspring.marks[1]
     end = uint64(count)
+    if not splitting:  # the same in half the steps, as all that is left is 0 or `_UNTOUCHED`
+        for place in range(len(donor)):
+            child[end, ACTIVITY] = activity = donor[place, ACTIVITY]
+            goal = goals[activity] if with_goals else uint32(0)
+            end += uint64(goal < left[activity])
+            left[activity] &= goal
+        return int64(end)
     for place in range(len(donor)):
         activity, goal = donor[place, ACTIVITY], donor[place, LEFT]
         goal = max(goal, goals[activity]) if with_goals else goal
@@ -103,8 +110,7 @@ def _append(donor: Entries, offspring: Offspring, count: int, with_goals: bool) 
 
 @inlined
 def _assemble(
-    tables: Tables,
-    params: Parameters,
+    context: Context,
     population: Population,
     offspring: Offspring,
     count: int,
@@ -118,25 +124,28 @@ def _assemble(
     windows, rng, goals = offspring.windows, population.rng, offspring.marks[0]
     for activity in range(len(goals)):
         offspring.marks[1, activity] = _UNTOUCHED
-    length, seam, seams = 0, -1, 0
+    length, seam, seams, splitting = 0, -1, 0, context.network.splitting
+    known = 0  # of the next donor's first entries, whose work the child has done
     for window in range(count):
         slot, heir = windows.donors[window], windows.donors[min(window + 1, count - 1)]
         if slot == heir and window + 1 < count:
             continue
         donor, first = population.entries[slot, : population.length[slot]], length
         point = windows.edges[window + 1]
-        if slot != heir and uniform(rng) < params.onward:
+        if slot != heir and uniform(rng) < context.params.onward:
             for activity in range(len(goals)):
                 goals[activity] = _UNTOUCHED
             before = population.entries[heir, : place_of(point, population.length[heir])]
             for place in range(len(before)):
                 goals[before[place, ACTIVITY]] = before[place, LEFT]
-            length = _append(donor, offspring, length, True)
+            length = _append(donor[known:], offspring, length, True, splitting)
+            known = len(before)
         else:
-            length = _append(donor[: place_of(point, len(donor))], offspring, length, False)
+            part, known = donor[known : place_of(point, len(donor))], 0
+            length = _append(part, offspring, length, False, splitting)
         if length > len(population.incumbent):
             return 0, -1
-        if len(tables.choices.flexible):
+        if len(context.tables.choices.flexible):
             for place in range(uint64(first), uint64(length)):
                 activity = offspring.entries[place, ACTIVITY]
                 offspring.modes[activity] = population.modes[slot, activity]
@@ -146,30 +155,23 @@ def _assemble(
     return length, seam
 
 
-@inner
+@separate
 def window_crossover(
-    tables: Tables,
-    params: Parameters,
-    population: Population,
-    offspring: Offspring,
-    parents: int,
-) -> tuple[int, int]:
+    context: Context, population: Population, offspring: Offspring, parents: int
+) -> tuple[int, int, int]:
     """Cross the first `parents` of `offspring.windows`. Each activity brings its mode along.
 
-    Returns the child's length, and the position of one of its seams or -1. A child with more
-    pieces than there is room for becomes a copy of its first donor.
+    Returns the child's length, its windows, and the position of one of its seams or -1. A child
+    with more pieces than there is room for becomes a copy of its first donor.
     """
     windows, rng = offspring.windows, population.rng
     count = _draw_windows(windows, rng)
-    seam_cost = float32(params.seam_cost * tables.unit)
+    seam_cost = float32(context.params.seam_cost * context.tables.unit)
     if not _least_delay(population, windows, parents, count, seam_cost):
         _second_donor(population, windows, parents, below(rng, count))
     while True:  # at most twice, so that `_assemble` is compiled once
-        length, seam = _assemble(tables, params, population, offspring, count)
+        length, seam = _assemble(context, population, offspring, count)
         if length:
             break
         count, windows.edges[1] = 1, POINTS - 1
-    for window in range(count):
-        if window == 0 or windows.donors[window] != windows.donors[window - 1]:
-            wear_donor(population, tables, params, windows.donors[window])
-    return length, seam
+    return length, count, seam

@@ -21,8 +21,9 @@ from rcpsp.algorithms.hybrid.breeding import (
 )
 from rcpsp.algorithms.hybrid.improvement import decode_and_improve
 from rcpsp.algorithms.hybrid.log import Log, write_row
-from rcpsp.algorithms.hybrid.population import Context, Population, Scratch
-from rcpsp.algorithms.hybrid.selection import mean_distance
+from rcpsp.algorithms.hybrid.population import Context, Parameters, Population, Scratch
+from rcpsp.algorithms.hybrid.selection import mean_distance, remove
+from rcpsp.decoding.network import GROUP
 from rcpsp.jit.compiling import inlined, inner, kernel, seldom
 from rcpsp.jit.references import by_reference
 
@@ -34,16 +35,18 @@ _MOST_PARALLEL = 0.9
 class Batch(NamedTuple):
     """The limits of one call of the kernel. Counts are the island's schedules so far."""
 
-    pause: float  # return after the first child that takes the count above this
-    limit: float  # never go above this
-    total: float  # the count at the end of the run
-    progress: float  # the share of the time budget that is gone
-    target: int  # a lower bound on the makespan
+    pause: float = 0.0  # return after the first child that takes the count above this
+    limit: float = 0.0  # never go above this
+    total: float = 0.0  # the count at the end of the run
+    progress: float = 0.0  # the share of the time budget that is gone
+    target: int = 0  # a lower bound on the makespan
+    shared: bool = False  # return at that bound, and leave the rest to one island
     given: int = 0  # the length of a list in `Offspring` that is to be the first child
+    longest: float = math.inf  # of a round of islands that share the population
 
 
 @seldom
-def _narrow(context: Context, population: Population, progress: float) -> None:
+def narrow(context: Context, population: Population, progress: float) -> None:
     """Shrink the niches, the population and the parallel scheme's share as the budget runs out.
 
     That share also follows how often the scheme's children joined of late, against the others'.
@@ -52,7 +55,7 @@ def _narrow(context: Context, population: Population, progress: float) -> None:
     counters, params, rest = population.counters[0], context.params, 1 - progress
     scale = params.extra_radius * rest * math.sqrt(math.sqrt(rest)) + params.last_radius
     counters.radius = counters.spread * params.radius * scale
-    full = population.slots.shape[1] - 1
+    full = population.slots.shape[1] - GROUP
     if counters.makespan <= counters.target:
         full = min(full, params.retry_size)
     gone = progress * progress * math.sqrt(progress) * (1 - params.last_size)
@@ -67,6 +70,25 @@ def _narrow(context: Context, population: Population, progress: float) -> None:
         tries[scheme] *= _MEMORY
 
 
+@seldom
+def _empty(population: Population) -> None:
+    for side in range(2):
+        while population.size[side]:
+            remove(population, side, 0)
+
+
+@inlined
+def is_polishing(params: Parameters, population: Population, progress: float) -> bool:
+    """Whether the incumbent has pauses or comes from a backward pass, and it is time to see to it.
+
+    Polishing trades the incumbent for its equals, so the island must be told of a new one first.
+    """
+    counters = population.counters[0]
+    paused = counters.pieces > len(population.incumbent_modes)
+    late = counters.makespan <= counters.target or progress >= 1 - params.polishing
+    return late and counters.patience > 0 and (counters.backward > 0 or paused)
+
+
 @inlined
 def _next_kind(context: Context, population: Population, progress: float, polish: bool) -> int:
     """The kind of the next child. Now and then it also narrows the search."""
@@ -76,7 +98,7 @@ def _next_kind(context: Context, population: Population, progress: float, polish
         return POLISHED
     if counters.makespan <= counters.target:
         if counters.patience == 0:  # start afresh, to meet the bound without splitting
-            sizes[0] = sizes[1] = 0
+            _empty(population)
             counters.limit = min(counters.limit, params.retry_size)
             counters.initial = 2 * counters.limit
         counters.patience -= 1
@@ -85,7 +107,7 @@ def _next_kind(context: Context, population: Population, progress: float, polish
         return INITIAL
     if counters.children % 16 == 0 or counters.spread == 0:
         counters.spread = counters.spread or mean_distance(population) + 1
-        _narrow(context, population, progress)
+        narrow(context, population, progress)
     return CROSSED
 
 
@@ -105,7 +127,7 @@ def _evolve(
     """
     nonrenewables, params = context.nonrenewables, context.params
     counters, offspring = population.counters[0], scratch.offspring
-    counters.target, given = batch.target, batch.given
+    counters.target, given, activities = batch.target, batch.given, len(offspring.modes)
     reported = (counters.makespan, counters.pieces, counters.backward)
     best, next_row, rows = log.best, log.next_row, int64(0)
     if not given:
@@ -116,21 +138,18 @@ def _evolve(
             best = counters.makespan if improved else best
             next_row, rows = write_row(population, log, rows, best), rows + 1
         progress = max(batch.progress, counters.spent / batch.total)
-        paused = counters.pieces > len(offspring.modes)
-        rough = counters.patience > 0 and (counters.backward > 0 or paused)
-        retry = paused and -counters.patience < params.retries * len(offspring.modes)
-        done = counters.makespan <= batch.target and not (rough or retry)
-        late = counters.makespan <= batch.target or progress >= 1 - params.polishing
-        # Polishing trades the incumbent for its equals, so the island must have a new one first.
+        polish, paused = is_polishing(params, population, progress), counters.pieces > activities
+        retry = paused and -counters.patience < params.retries * activities
+        done = counters.makespan <= batch.target and (batch.shared or not (polish or retry))
         changed = reported != (counters.makespan, counters.pieces, counters.backward)
-        due = rows + 1 == len(log.rows) or (rough and late and changed)
+        due = rows + 1 == len(log.rows) or (polish and changed)
         if done or due or counters.spent > batch.pause or counters.spent + 1 > batch.limit:
             write_row(population, log, rows, best)
             return not done, rows
         if given:
             child, given = ChildPlan(CROSSED, given, 0, 0, False, False), 0
         else:
-            kind = _next_kind(context, population, progress, rough and late)
+            kind = _next_kind(context, population, progress, polish)
             child = make_child(context, population, scratch, kind, progress)
             counters.children += 1
         if child.length:

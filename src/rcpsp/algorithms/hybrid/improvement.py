@@ -4,10 +4,18 @@ import numpy as np
 from numba import int64
 
 from rcpsp.algorithms.hybrid.breeding import CROSSED, POLISHED, ChildPlan, copy_modes
-from rcpsp.algorithms.hybrid.ordering import keep_list, update_tails
+from rcpsp.algorithms.hybrid.ordering import follow_modes, keep_list
 from rcpsp.algorithms.hybrid.parallel_pass import decode_parallel
 from rcpsp.algorithms.hybrid.population import Context, Pass, Population, Scratch
-from rcpsp.algorithms.hybrid.selection import JOINED, admit, may_join, tie_breaker, write_signature
+from rcpsp.algorithms.hybrid.selection import (
+    JOINED,
+    admit,
+    may_join,
+    next_slot,
+    tie_breaker,
+    write_signature,
+)
+from rcpsp.algorithms.hybrid.sliding_pass import UNDECODED, decode_sliding
 from rcpsp.decoding.decoder import inner_decode
 from rcpsp.decoding.network import NEVER, ActivityList, Modes, Workspace
 from rcpsp.decoding.serial_sgs import ABANDONED, FORWARD, NO_CUTOFF, PassOptions
@@ -58,24 +66,23 @@ def _offer_to_side(
 
     Returns as `admit` does, or `NEVER` if it is too unfit; and its fitness.
     """
-    network, tables, params = context.network, context.tables, context.params
+    network, tables = context.network, context.tables
     work, offspring = scratch.decoder, scratch.offspring
     direction, makespan, count = outcome
-    update_tails(network, tables, offspring, direction)
-    tail = offspring.tail[direction]
-    fitness = tie_breaker(tail, tables, params, work, offspring.modes, outcome)
+    follow_modes(network, tables, offspring, direction)
+    fitness = tie_breaker(context, work, offspring, outcome)
     fitness += makespan + penalty
     if tables.timed and makespan > network.horizon:  # the violation alone must decide
         fitness = makespan + penalty + 1 - 1 / (1 + fitness - makespan - penalty)
     if not may_join(population, side, fitness):
         return NEVER, fitness
-    slot = int64(population.slots[side, population.size[side]])
+    slot = next_slot(population)
     population.fitness[slot], population.makespan[slot] = fitness, makespan + penalty
     write_signature(tables, work.finish, offspring.modes, population.signature[slot])
     apart = admit(population, side, offspring.near)
     if apart != JOINED:
         return apart, fitness
-    population.length[slot], population.unsent[slot] = count, True
+    population.length[slot] = count
     copy_modes(population.modes[slot], offspring.modes)
     ordered = list_pieces(network, offspring, work.pieces, count, makespan, not network.anchored)
     keep_list(context, population, scratch, slot, ordered)
@@ -97,7 +104,7 @@ def decode_and_improve(
     counters, modes = population.counters[0], offspring.modes
     count, direction = child.length, child.direction
     penalty = network.horizon + child.excess if child.excess else 0
-    previous = NO_CUTOFF
+    previous, slides = NO_CUTOFF, tables.slides and (child.fill_gaps or not network.splitting)
     counters.tries[int64(child.parallel)] += child.kind == CROSSED
     while counters.spent + 1 <= limit:
         side, first = 0 if network.anchored else 1 - direction, previous == NO_CUTOFF
@@ -105,12 +112,15 @@ def decode_and_improve(
         cutoff = worst + int64(params.slack * tables.unit + 0.5) if first else NO_CUTOFF
         if child.kind == POLISHED:
             cutoff = counters.makespan
+        makespan, placed = UNDECODED, 0
         if first and child.parallel:
             listing = ActivityList(offspring.entries, count, modes)
             makespan, placed = decode_parallel(
                 network, tables, work, space, listing, direction, cutoff
             )
-        else:
+        elif slides:
+            makespan, placed = decode_sliding(context, scratch, count, direction, cutoff)
+        if makespan == UNDECODED:
             mirror = min(previous, network.horizon) if direction else FORWARD
             options = PassOptions(mirror, cutoff, child.fill_gaps, True)
             makespan, placed = inner_decode(network, work, offspring.entries, count, modes, options)
@@ -128,9 +138,9 @@ def decode_and_improve(
             near_miss &= fitness - worst_fitness <= params.near_miss * tables.unit
             if first and child.kind == CROSSED:
                 counters.joins[int64(child.parallel)] += joined
-            if not (params.justify and ((joined and makespan < previous) or (first and near_miss))):
+            if not ((joined and makespan < previous) or (first and near_miss)):
                 return
-            if makespan <= counters.target and not child.excess:
+            if not params.justify or (makespan <= counters.target and not child.excess):
                 return
             previous = makespan
         if not joined or network.anchored:

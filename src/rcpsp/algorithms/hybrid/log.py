@@ -7,23 +7,40 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Population
+from rcpsp.algorithms.island import TRACE_SPACING
 from rcpsp.jit.compiling import seldom
 
-LOG_ROWS = 32
+_ROWS = 32
+
+
+class Row(NamedTuple):
+    """The search at one moment."""
+
+    schedules: float
+    children: float
+    best: float
+    mean: float  # or NaN
+    rounds: float  # these two are of islands that share a population
+    finder: float
 
 
 class Log(NamedTuple):
     """Room for rows, and what decides when one is due, by the rule of `Island.record`."""
 
-    rows: NDArray[np.float64]  # [row, schedules / children / best / mean or NaN]
+    rows: NDArray[np.float64]  # [row, column of `Row`]; without rows, nothing is noted
     best: int  # the shortest makespan that the island knows
     next_row: float
-    spacing: float
+
+
+def new_log(best: int = 0, next_row: float = math.inf) -> Log:
+    return Log(np.empty((_ROWS, len(Row._fields))), best, next_row)
 
 
 @seldom
 def write_row(population: Population, log: Log, row: int, best: int) -> float:
     """Note the search as it is now. Returns the count above which the next row is due."""
+    if not len(log.rows):
+        return np.inf
     counters, total, valid = population.counters[0], 0, 0
     for side in range(2):
         for place in range(population.size[side]):
@@ -34,4 +51,5 @@ def write_row(population: Population, log: Log, row: int, best: int) -> float:
     schedules = math.ceil(counters.spent - 1e-6)
     log.rows[row, 0], log.rows[row, 1], log.rows[row, 2] = schedules, counters.children, best
     log.rows[row, 3] = total / valid if valid else np.nan
-    return np.floor(schedules * log.spacing)
+    log.rows[row, 4], log.rows[row, 5] = counters.rounds, counters.finder
+    return np.floor(schedules * TRACE_SPACING)

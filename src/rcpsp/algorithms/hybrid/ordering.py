@@ -1,6 +1,6 @@
 """A member's list: kept with its starts and delays, or made from random priorities."""
 
-from numba import float32, int64, uint32, uint64
+from numba import float32, int32, int64, uint32, uint64
 
 from rcpsp.algorithms.hybrid.crossover import place_of
 from rcpsp.algorithms.hybrid.population import POINTS, Context, Offspring, Population, Scratch
@@ -14,10 +14,10 @@ from rcpsp.decoding.network import (
 )
 from rcpsp.decoding.random_numbers import Rng, uniform
 from rcpsp.decoding.sorting import radix_sort, sort_key
-from rcpsp.jit.compiling import inlined, inner, seldom
+from rcpsp.jit.compiling import inner, seldom, separate
 
 
-@inlined
+@separate
 def keep_list(
     context: Context, population: Population, scratch: Scratch, slot: int, ordered: int
 ) -> None:
@@ -26,17 +26,19 @@ def keep_list(
     offspring, pieces = scratch.offspring, scratch.decoder.pieces
     count, kept, starts = population.length[slot], population.entries[slot], population.start[slot]
     keys, entries, sums = offspring.keys[ordered], offspring.entries, offspring.sums
-    modes, advance, expense = offspring.modes, tables.advance, tables.expense
-    work, price, end = float32(0), float32(0), 0
+    modes, work, price = offspring.modes, float32(0), float32(0)
     for place in range(uint64(count)):
-        piece, start = uint32(keys[place]), int64(keys[place] >> uint64(32))
-        activity, left = entries[place, ACTIVITY], entries[place, LEFT]
-        length, mode = int64(pieces[piece, END]) - int64(pieces[piece, START]), modes[activity]
-        kept[place, ACTIVITY], kept[place, LEFT], starts[place] = activity, left, start
-        sums[place, 0], sums[place, 1] = work, price
-        work += float32(length) * advance[mode]
-        price += float32(length) * expense[mode]
-        end = max(end, start + length)
+        kept[place, ACTIVITY], kept[place, LEFT] = entries[place, ACTIVITY], entries[place, LEFT]
+        starts[place] = keys[place] >> uint64(32)
+    end, priced = int64(0), len(tables.choices.flexible) > 0
+    for place in range(uint64(count)):
+        piece, mode = pieces[uint32(keys[place])], modes[entries[place, ACTIVITY]]
+        length = int32(piece[END] - piece[START])
+        sums[place, 0], end = work, max(end, starts[place] + length)
+        work += float32(length) * tables.advance[mode]
+        if priced:
+            sums[place, 1] = price
+            price += float32(length) * tables.expense[mode]
     first, delay, weight = int64(starts[0]), population.delay[slot], params.price_weight
     pace = (end - first) / (work + 1e-9)
     lead = params.makespan_weight * population.makespan[slot] / (POINTS - 1)
@@ -48,8 +50,11 @@ def keep_list(
 
 
 @inner
-def update_tails(network: Network, tables: Tables, offspring: Offspring, direction: int) -> None:
-    """Make `offspring.tail` that of the child's modes, for passes in this direction."""
+def follow_modes(network: Network, tables: Tables, offspring: Offspring, direction: int) -> None:
+    """Make the offspring's figures by activity those of its modes, for a pass in this direction."""
+    for activity in tables.choices.flexible:
+        offspring.duration[activity] = network.duration[offspring.modes[activity]]
+        offspring.intensity[activity] = tables.intensity[offspring.modes[activity]]
     if not len(tables.choices.flexible) or tables.timed:
         return
     count, tail = len(tables.order), offspring.tail[direction]
@@ -75,7 +80,7 @@ def random_list(
     """A list by latest times, each blurred by up to `noise` critical paths. Returns its length."""
     count, priority, keys = len(tables.order), offspring.marks[0], offspring.keys
     first_link, tail = network.first_link[direction], offspring.tail[direction]
-    update_tails(network, tables, offspring, direction)
+    follow_modes(network, tables, offspring, direction)
     longest = max(tables.span, 1)
     for activity in range(count):
         longest = max(longest, int64(tail[activity] + network.duration[offspring.modes[activity]]))

@@ -4,8 +4,8 @@ It leaves no capacity idle that an eligible activity could use, which suits tigh
 constant capacities and no release times, what fits now fits until its end, so one number for each
 resource is all the profile that it needs.
 
-Demands are compared as bytes, 64 at a time. Larger amounts lose their lowest bits for that, and
-what passes is then compared exactly.
+The demands for the four busiest resources are compared as bytes, 64 at a time. Larger amounts lose
+their lowest bits for that. If bits or resources are left out, what passes is then compared exactly.
 """
 
 from numba import uint64
@@ -14,24 +14,25 @@ from rcpsp.algorithms.hybrid.population import MOST_RUNNING, ParallelPassSpace
 from rcpsp.algorithms.hybrid.tables import Tables
 from rcpsp.decoding.network import (
     ACTIVITY,
+    AMOUNT,
     GROUP,
     NEVER,
+    NEXT,
     PERIODS,
+    RESOURCE,
     STEPS,
     ActivityList,
-    Amounts,
     Network,
     Workspace,
 )
-from rcpsp.decoding.period_profile import group_of
-from rcpsp.decoding.serial_sgs import ABANDONED, add_piece
-from rcpsp.jit.compiling import inlined, inner
+from rcpsp.decoding.pieces import add_piece
+from rcpsp.decoding.serial_sgs import ABANDONED
+from rcpsp.jit.compiling import inlined, separate
 from rcpsp.jit.vectors import (
     all_at_most,
     at_least,
     leading_zeros,
     least,
-    opaque,
     rarely,
     trailing_zeros,
 )
@@ -41,55 +42,50 @@ _SIGHT = 8  # words, from the first with an eligible activity
 
 
 @inlined
-def _eligible(space: ParallelPassSpace, word: int) -> int:
-    return at_least(space.eligible, word * _WORD, 1)
+def _mark(space: ParallelPassSpace, position: int, eligible: bool) -> None:
+    space.eligible[position // uint64(_WORD)] |= uint64(eligible) << position % uint64(_WORD)
 
 
 @inlined
-def _add(
-    network: Network,
-    tables: Tables,
-    space: ParallelPassSpace,
-    position: int,
-    mode: int,
-    sign: int,
-) -> None:
-    """Give back (1) or take (-1) the resources of the activity at a position of the list."""
-    coarse_free, group = space.coarse_free, uint64(0)
-    if rarely(tables.coarse):
-        for k in range(len(coarse_free)):
-            space.free[k] += sign * network.demand[mode, k]
-            coarse_free[k] = space.free[k] >> tables.lost_bits[k]
-        return
+def _coarse_free(tables: Tables, space: ParallelPassSpace) -> int:
+    """What is free of the watched resources, as in `Tables.coarse_demand`."""
+    free = 0
+    for k in range(GROUP):
+        free |= space.free[uint64(tables.watched[k])] >> tables.lost_bits[k] << 8 * k
+    return free
+
+
+@separate
+def _add_exactly(
+    network: Network, tables: Tables, space: ParallelPassSpace, mode: int, sign: int
+) -> int:
+    """Give back (1) or take (-1) the resources of a mode. Returns `_coarse_free`."""
+    uses = network.uses[uint64(mode)]
     while True:
         for k in range(GROUP):
-            coarse_free[group + uint64(k)] += sign * space.demand[group + uint64(k), position]
-        group += uint64(GROUP)
-        if not rarely(group < uint64(len(coarse_free))):
-            return
-        group = uint64(opaque(group))
+            space.free[uint64(uses[RESOURCE + k])] += sign * uses[AMOUNT + k]
+        if uses[NEXT] == 0:
+            return _coarse_free(tables, space)
+        uses = network.uses[uint64(uses[NEXT])]
 
 
 @inlined
-def _fitting(space: ParallelPassSpace, word: int) -> int:
-    """The mask of the positions in a word whose coarse demands are free now."""
-    length, free, group = space.demand.shape[1], space.coarse_free, GROUP
-    fit = all_at_most(space.demand, word * _WORD, length, group_of(free, 0))
-    while rarely(group < len(free)):
-        length = opaque(length)
-        fit &= all_at_most(
-            space.demand, group * length + word * _WORD, length, group_of(free, group)
-        )
-        group += GROUP
-    return fit
+def _fits_exactly(network: Network, space: ParallelPassSpace, mode: int) -> bool:
+    uses, spare = network.uses[uint64(mode)], 0
+    while True:
+        for k in range(GROUP):
+            spare |= space.free[uint64(uses[RESOURCE + k])] - uses[AMOUNT + k]
+        if uses[NEXT] == 0:
+            return spare >= 0
+        uses = network.uses[uint64(uses[NEXT])]
 
 
 @inlined
-def _fits_exactly(free: Amounts, demand: Amounts) -> bool:
-    fits = True
-    for k in range(len(free)):
-        fits &= demand[k] <= free[k]
-    return fits
+def _fitting(space: ParallelPassSpace, word: int, free: int) -> int:
+    """The mask of the positions in a word whose coarse demands are within `free`."""
+    first, length = word * _WORD, space.demand.shape[1]
+    offsets = first, first + length, first + 2 * length, first + 3 * length
+    return all_at_most(space.demand, offsets, (free, free >> 8, free >> 16, free >> 24))
 
 
 @inlined
@@ -101,20 +97,22 @@ def _open(
     direction: int,
 ) -> None:
     entries, _, modes = listing
-    degree = tables.degree[direction]
+    degree, packed, demand = tables.degree[direction], space.packed, space.demand
+    for word in range(len(space.eligible)):
+        space.eligible[word] = 0
     for position in range(len(modes)):
         activity = entries[position, ACTIVITY]
-        space.position[activity], space.eligible[position] = position, degree[activity] == 0
+        space.position[activity] = position
+        if rarely(degree[activity] == 0):
+            _mark(space, uint64(position), True)
+        packed[position] = tables.coarse_demand[modes[activity]]
+    for activity in range(len(degree)):
         space.waiting[activity] = degree[activity]
-    space.waiting[len(modes)] = degree[len(modes)]
-    for group in range(uint64(0), uint64(len(space.free)), uint64(GROUP)):
+    for k in range(GROUP):
         for position in range(len(modes)):
-            demand = tables.coarse_demand[modes[entries[position, ACTIVITY]]]
-            for k in range(GROUP):
-                space.demand[group + uint64(k), position] = demand[group + uint64(k)]
+            demand[k, position] = packed[position] >> 8 * k
     for k in range(len(space.free)):
         space.free[k] = network.step_capacity[0, k]
-        space.coarse_free[k] = space.free[k] >> tables.lost_bits[k]
 
 
 @inlined
@@ -127,7 +125,7 @@ def _release_successors(
         for offset in range(GROUP):
             successor = network.links[link + uint64(offset)]
             space.waiting[successor] = waiting = space.waiting[successor] - 1
-            space.eligible[space.position[successor]] = waiting == 0
+            _mark(space, uint64(space.position[successor]), waiting == 0)
         link += uint64(GROUP)
         if link == first_link[activity + uint64(1)]:
             return
@@ -140,9 +138,10 @@ def _next_event(
     space: ParallelPassSpace,
     listing: ActivityList,
     running: int,
+    free: int,
     direction: int,
-) -> tuple[int, int]:
-    """Close the activities that end first. Returns the time, and how many are still running."""
+) -> tuple[int, int, int]:
+    """Close the activities that end first. Returns the time, how many still run, and `free`."""
     now, window = least(space.ends, 0), 0
     while window + STEPS < running:
         window += STEPS
@@ -157,10 +156,12 @@ def _next_event(
             space.running[place], space.ends[place] = space.running[last], space.ends[last]
             space.ends[last], running = NEVER, running - 1
             activity = listing.entries[position, ACTIVITY]
-            _add(network, tables, space, uint64(position), listing.modes[activity], 1)
+            free += space.packed[position]
+            if rarely(tables.coarse):
+                free = _add_exactly(network, tables, space, listing.modes[activity], 1)
             _release_successors(network, space, activity, direction)
         window -= STEPS
-    return now, running
+    return now, running, free
 
 
 @inlined
@@ -169,7 +170,7 @@ def _stop(space: ParallelPassSpace, running: int) -> None:
         space.ends[place] = NEVER
 
 
-@inner
+@separate
 def decode_parallel(
     network: Network,
     tables: Tables,
@@ -184,26 +185,29 @@ def decode_parallel(
     entries, _, modes = listing
     tail, words = network.tail[direction], space.demand.shape[1] // _WORD
     now = placed = running = makespan = word = 0
+    free = _coarse_free(tables, space)
     while True:
         end_of_sight = min(word + _SIGHT, words)
-        candidates = _eligible(space, word)
+        candidates = space.eligible[uint64(word)]
         while True:
-            candidates &= _fitting(space, word)
+            candidates &= _fitting(space, word, free)
             if not candidates or running == MOST_RUNNING:
                 word += 1
                 if word == end_of_sight:
                     break
-                candidates = _eligible(space, word)
+                candidates = space.eligible[uint64(word)]
                 continue
             bit = trailing_zeros(candidates)
             candidates ^= uint64(1) << uint64(bit)
             position = uint64(word * _WORD + bit)
             activity = entries[position, ACTIVITY]
             mode = modes[activity]
-            if rarely(tables.coarse) and not _fits_exactly(space.free, network.demand[mode]):
+            if rarely(tables.coarse) and not _fits_exactly(network, space, mode):
                 continue
-            space.eligible[position] = 0
-            _add(network, tables, space, position, mode, -1)
+            space.eligible[uint64(word)] ^= uint64(1) << uint64(bit)
+            free -= space.packed[position]
+            if rarely(tables.coarse):
+                free = _add_exactly(network, tables, space, mode, -1)
             work.finish[activity] = end = now + network.duration[mode]
             add_piece(work, placed, activity, 0, now, end)
             space.running[uint64(running)], space.ends[uint64(running)] = position, end
@@ -211,7 +215,7 @@ def decode_parallel(
             if placed == len(modes) or end + tail[activity] > cutoff:
                 _stop(space, running)
                 return ABANDONED if end + tail[activity] > cutoff else makespan, placed
-        now, running = _next_event(network, tables, space, listing, running, direction)
+        now, running, free = _next_event(network, tables, space, listing, running, free, direction)
         word = 0
-        while word < words - 1 and not _eligible(space, word):
+        while word < words - 1 and not space.eligible[uint64(word)]:
             word += 1

@@ -6,23 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.tables import Tables
-from rcpsp.algorithms.operators.calling import OperatorCall
+from rcpsp.algorithms.operators.calling import NO_OPERATOR, OperatorCall
 from rcpsp.decoding.network import (
+    GROUP,
     NEVER,
     PERIODS,
     Decoded,
     Entries,
+    Indices,
     Modes,
     Network,
     Nonrenewables,
     Workspace,
+    new_workspace,
     on_cache_line,
     piece_room,
 )
 from rcpsp.decoding.random_numbers import Rng, new_rng
 from rcpsp.decoding.sorting import BUCKETS
 
+# What a member consists of, among the fields of `Population`.
+MEMBER_FIELDS = ("entries", "start", "delay", "length", "modes", "signature", "makespan", "fitness")
 POINTS = 32  # in a member's list, at which the crossover may cut it
+FARTHEST = 5  # units: one activity adds no more than this to the distance of two members
+_LONGEST_SIGNATURE = 255 // FARTHEST * PERIODS  # that `byte_distances` takes
 MOST_RUNNING = 256  # activities at a time in the parallel scheme
 
 
@@ -36,11 +43,12 @@ class Parameters(NamedTuple):
     slack: float  # a pass is abandoned once it is this much longer than the worst member
     centre_weight: float  # in the fitness: the mean time at which work is done
     draws: int  # the size of a tournament, on average
-    wear: float  # what being a parent once adds to a member's rank in tournaments
+    wear_step: float  # what a step of wear adds to a member's rank in tournaments
     mode_changes: float  # in each child, on average
     upgrades: float  # modes tried for spare non-renewables in each child, on average
-    donor_wear: float  # what giving a window to a child adds to a member's rank as well
-    justify: bool = True  # whether a child gets forward-backward improvement, or only one pass
+    justify: bool  # whether a child gets forward-backward improvement, or only one pass
+    wear: int = 8  # steps, for being a parent
+    donor_wear: int = 25  # more steps, for giving a window to a child
     parents: int = 8  # of a child, at most `POINTS`
     seam_cost: float = 0.8  # the delay that a change of donor must save
     onward: float = 0.65  # the share of seams at which the child has done the next donor's work
@@ -73,6 +81,11 @@ COUNTERS = np.dtype(
         ("spent", "f8"),  # schedules
         ("children", "i8"),
         ("initial", "i8"),  # first members still to be made
+        ("free", "i8"),  # slots
+        ("own_since", "i8"),  # a member born before this child is one that other islands have too
+        ("rounds", "i8"),  # of islands that share the population
+        ("finder", "i8"),  # the one of them that found the incumbent
+        ("progress", "f8"),  # the budget's share that was gone at their last round, on every node
         ("spread", "f8"),  # the first members' mean distance
         ("radius", "f8"),
         ("tries", "f8", 2),  # [serial / parallel]: first passes of late
@@ -93,7 +106,8 @@ COUNTERS = np.dtype(
 class Population(NamedTuple):
     """An island's whole state. Side 0 holds lists to decode forward, and side 1 backward."""
 
-    slots: NDArray[np.uint32]  # [side]: its members' slots, then the free ones
+    slots: NDArray[np.uint32]  # [side]: its members' slots, then stale ones
+    free: NDArray[np.uint32]  # slots
     size: NDArray[np.int64]  # [side]
     worst: NDArray[np.int64]  # [side]: a position in `slots`
     entries: Annotated[Entries, 2]  # [slot, position, ACTIVITY / LEFT]
@@ -105,7 +119,9 @@ class Population(NamedTuple):
     makespan: NDArray[np.int64]  # [slot]; above the horizon if the schedule is not valid
     fitness: NDArray[np.float64]  # [slot]; lower is better
     rank: NDArray[np.float64]  # [slot]: its fitness, plus the wear of having been a parent
-    unsent: NDArray[np.bool_]  # [slot]: born here, and not yet shared with other islands
+    worn: NDArray[np.int64]  # [slot]: its steps of wear on this island, for others to learn of
+    born: NDArray[np.int64]  # [slot]: the count of children at that time
+    side: NDArray[np.uint8]  # [slot]
     incumbent: Decoded  # the best schedule
     incumbent_modes: Modes
     rng: Rng
@@ -134,6 +150,9 @@ class Offspring(NamedTuple):
     buckets: NDArray[np.uint32]
     near: NDArray[np.uint32]  # positions in a side
     tail: NDArray[np.uint32]  # as `Network.tail`, but in the child's modes
+    duration: NDArray[np.uint32]  # [activity]: these two are by those modes as well
+    intensity: NDArray[np.uint32]
+    after: NDArray[np.int64]  # [activity], in the sliding pass: the periods from its end on
     sums: NDArray[np.float32]  # [position, work / price]: of the entries before it
     windows: Windows
 
@@ -141,10 +160,10 @@ class Offspring(NamedTuple):
 class ParallelPassSpace(NamedTuple):
     """Scratch space of the parallel scheme."""
 
-    demand: NDArray[np.uint8]  # [resource, position in the list]: coarse
+    demand: NDArray[np.uint8]  # [watched resource, position in the list]: coarse
+    packed: NDArray[np.uint32]  # [position]: the same, as in `Tables.coarse_demand`
     free: NDArray[np.int64]  # [resource]; kept up only if `Tables.coarse`
-    coarse_free: NDArray[np.int64]  # [resource]
-    eligible: NDArray[np.uint8]  # [position]: 1 or 0; the last is for the padding of the links
+    eligible: NDArray[np.uint64]  # a bit for each position; the last word is for padded links
     position: NDArray[np.uint32]  # [activity]
     waiting: NDArray[np.uint32]  # [activity]: for how many others
     running: NDArray[np.uint32]  # positions, in no order
@@ -166,8 +185,8 @@ class Scratch(NamedTuple):
     decoder: Workspace
     offspring: Offspring
     parallel: ParallelPassSpace
-    crossover: OperatorCall
-    mutation: OperatorCall
+    crossover: OperatorCall = NO_OPERATOR
+    mutation: OperatorCall = NO_OPERATOR
 
 
 class Pass(NamedTuple):
@@ -178,14 +197,16 @@ class Pass(NamedTuple):
     pieces: int
 
 
-def new_population(network: Network, size: int, seed: int, islands: int = 1) -> Population:
-    """An empty population with room for `size` members on each side, shared by `islands`."""
-    count, room, slots = len(network.splittable), piece_room(network), 2 * (size + 1)
+def new_population(network: Network, size: int, seed: int, spare: int = 1) -> Population:
+    """An empty population with room for `size` members on each side, and `spare` more."""
+    count, room, slots = len(network.splittable), piece_room(network), 2 * size + spare + 1
     counters = np.zeros(1, COUNTERS)
-    counters["initial"], counters["limit"] = 2 * max(size // islands, min(size, 8)), size
+    counters["initial"], counters["limit"] = 2 * size, size
+    counters["free"] = slots
     counters["makespan"], counters["horizon"] = network.horizon + 1, network.horizon
     return Population(
-        slots=np.arange(slots, dtype=np.uint32).reshape(2, -1),
+        slots=np.zeros((2, size + GROUP), np.uint32),
+        free=np.arange(slots + 1, dtype=np.uint32),
         size=np.zeros(2, np.int64),
         worst=np.zeros(2, np.int64),
         entries=np.zeros((slots, room, 2), np.uint32),
@@ -193,11 +214,15 @@ def new_population(network: Network, size: int, seed: int, islands: int = 1) -> 
         delay=np.zeros((slots, POINTS), np.float32),
         length=np.zeros(slots, np.int64),
         modes=np.zeros((slots, count), np.uint32),
-        signature=on_cache_line(slots * (count + -count % PERIODS)).reshape(slots, -1),
+        signature=on_cache_line(slots * min(count + -count % PERIODS, _LONGEST_SIGNATURE)).reshape(
+            slots, -1
+        ),
         makespan=np.zeros(slots, np.int64),
         fitness=np.zeros(slots, np.float64),
         rank=np.zeros(slots, np.float64),
-        unsent=np.zeros(slots, np.bool_),
+        worn=np.zeros(slots, np.int64),
+        born=np.zeros(slots, np.int64),
+        side=np.zeros(slots, np.uint8),
         incumbent=np.zeros((room, 4), np.uint32),
         incumbent_modes=np.zeros(count, np.uint32),
         rng=new_rng(seed),
@@ -205,9 +230,20 @@ def new_population(network: Network, size: int, seed: int, islands: int = 1) -> 
     )
 
 
-def new_offspring(
-    network: Network, nonrenewables: Nonrenewables, population: Population
-) -> Offspring:
+def members_of(population: Population) -> Indices:
+    """The slots of both sides' members."""
+    return np.concatenate([population.slots[side, : population.size[side]] for side in (0, 1)])
+
+
+def new_scratch(context: Context, population: Population) -> Scratch:
+    network = context.network
+    offspring = new_offspring(context, population)
+    parallel = new_parallel_pass_space(network)
+    return Scratch(new_workspace(network), offspring, parallel)
+
+
+def new_offspring(context: Context, population: Population) -> Offspring:
+    network, nonrenewables = context.network, context.nonrenewables
     count, room = len(network.splittable), len(population.incumbent)
     return Offspring(
         entries=np.zeros((2 * room + count + 1, 2), np.uint32),
@@ -218,6 +254,9 @@ def new_offspring(
         buckets=np.zeros(BUCKETS, np.uint32),
         near=np.zeros(population.slots.shape[1], np.uint32),
         tail=network.tail.copy(),
+        duration=network.duration[nonrenewables.affordable],
+        intensity=context.tables.intensity[nonrenewables.affordable],
+        after=np.full(count + 1, -1, np.int64),
         sums=np.zeros((room + 1, 2), np.float32),
         windows=Windows._make([*np.zeros((5, POINTS), np.uint32), np.zeros(POINTS, np.float32)]),
     )
@@ -227,10 +266,10 @@ def new_parallel_pass_space(network: Network) -> ParallelPassSpace:
     count, width = len(network.splittable), network.demand.shape[1]
     length = count + -count % PERIODS
     return ParallelPassSpace(
-        demand=on_cache_line(width * length).reshape(width, length),
+        demand=on_cache_line(GROUP * length).reshape(GROUP, length),
+        packed=np.zeros(count, np.uint32),
         free=np.zeros(width, np.int64),
-        coarse_free=np.zeros(width, np.int64),
-        eligible=on_cache_line(length + 1),
+        eligible=np.zeros(length // PERIODS + 1, np.uint64),
         position=np.full(count + 1, length, np.uint32),
         waiting=np.zeros(count + 1, np.uint32),
         running=np.zeros(MOST_RUNNING, np.uint32),

@@ -1,38 +1,31 @@
-"""What the kernel needs for one problem: its settings, sizes, scratch space and compiled code."""
+"""The settings of the hybrid search that follow from the problem, the budget and the islands."""
 
 import math
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from rcpsp.algorithms.epoch import Epoch
-from rcpsp.algorithms.hybrid.batches import Kernel, compiled_for, run_batch
 from rcpsp.algorithms.hybrid.mode_prices import priced_choices
-from rcpsp.algorithms.hybrid.population import (
-    Context,
-    Parameters,
-    Population,
-    Scratch,
-    new_offspring,
-    new_parallel_pass_space,
-    new_population,
-)
+from rcpsp.algorithms.hybrid.population import Context, Parameters, Population
 from rcpsp.algorithms.hybrid.tables import Tables, build_tables
-from rcpsp.algorithms.operators.calling import NO_OPERATOR, OperatorCall
-from rcpsp.decoding.checking import read_one_list
-from rcpsp.decoding.network import ActivityList, Whole, new_workspace, piece_room
+from rcpsp.algorithms.island import EpochPlan, Team
+from rcpsp.decoding.network import GROUP, piece_room
 from rcpsp.decoding.problem import Problem
-from rcpsp.jit.compiling import ensure_compiled
 from rcpsp.model.temporal import has_lags
 
 _PLACEMENTS_A_SECOND = 3e7  # a nominal speed, to size the population for a time budget
 _SIZE_FACTOR = 1.12  # members on a side, per square root of the population's budget
 _SHORT_SIZE_FACTOR = 0.9
 _MOST_MEMBERS, _MOST_WITH_MODES = 900, 320
-_WEAR, _DONOR_WEAR = 0.08, 0.25
 _SHORT_RUN = 20_000  # schedules; it needs a smaller population and smaller tournaments
 _MOST_ENTRIES = 2_000_000  # in the lists of one side, unless the population is set
+_WEAR_STEP = 0.01
+_ROUNDS, _FEWEST_ROUNDS = 96, 32
+_LONG_RUN = 500_000  # schedules; it gets more rounds
+_LEAST_QUOTA = 6  # schedules of an island in a round
+_LEAST_SLOTS = 4  # for the newcomers of an island
+_MOST_PLACEMENTS = 5_000_000  # of an island in a round: about a tenth of a second
 _tables: WeakKeyDictionary[Problem, Tables] = WeakKeyDictionary()
-_kernels: WeakKeyDictionary[Problem, Kernel] = WeakKeyDictionary()
 
 
 class Tuning(NamedTuple):
@@ -44,8 +37,15 @@ class Tuning(NamedTuple):
     justify: bool
 
 
-def context_for(problem: Problem, tuning: Tuning, schedules: float, sharers: int = 1) -> Context:
-    """The context of a population that gets so many schedules, from `sharers` islands."""
+class Layout(NamedTuple):
+    """The islands of a round on a shared population, and the schedules of each."""
+
+    islands: int
+    quota: float
+
+
+def context_for(problem: Problem, tuning: Tuning, schedules: float) -> Context:
+    """The context of a population that gets so many schedules."""
     network, nonrenewables = problem.network, problem.nonrenewables
     if (tables := _tables.get(problem)) is None:
         tables = _tables[problem] = build_tables(
@@ -66,8 +66,7 @@ def context_for(problem: Problem, tuning: Tuning, schedules: float, sharers: int
         slack=2.0 if often_split else 2 + 3 * fixed,
         centre_weight=max(1.0, 2.3 * fixed**2) * (1.3 if often_split else 1),
         draws=5 if schedules < _SHORT_RUN else 8,
-        wear=_WEAR * sharers,  # each island sees only its own use of a member
-        donor_wear=_DONOR_WEAR * sharers,
+        wear_step=_WEAR_STEP * tables.unit,
         # In a large project, crossover and its repair change enough modes by themselves.
         mode_changes=min(0.5, max(0.2, 22 / activities)),
         upgrades=min(0.15 * activities, max(9.0, 0.04 * activities)),
@@ -85,51 +84,40 @@ def context_for(problem: Problem, tuning: Tuning, schedules: float, sharers: int
     return Context(network, nonrenewables, tables, params)
 
 
-def kernel_for(problem: Problem) -> Kernel:
-    """The search, compiled for this problem. No setting changes the types of its arguments."""
-    if (kernel := _kernels.get(problem)) is None:
-        population = new_population(problem.network, 2, 0)
-        context, scratch = (
-            context_for(problem, Tuning(1, 1, 0, True), 1),
-            new_scratch(problem, population),
-        )
-        kernel = _kernels[problem] = compiled_for(context, population, scratch)
-    return kernel
+def expected_schedules(epoch: Epoch, cores: int = 1) -> float:
+    """The schedules that this island, or all that share its population, will make in the run."""
+    plan, activities = epoch.plan, len(epoch.problem.instance.activities)
+    return min(plan.total_schedules, cores * plan.total_seconds * _PLACEMENTS_A_SECOND / activities)
 
 
-def decode_rows(
-    epoch: Epoch, context: Context, population: Population, scratch: Scratch, rows: Whole
-) -> None:
-    """Decode a forward list as the next child."""
-    problem, child = epoch.problem, scratch.offspring
-    target = ActivityList(child.entries, len(population.incumbent), child.modes)
-    arguments = problem.network, problem.mode_numbers, rows, 0, target, child.marks[0]
-    count = max(0, ensure_compiled(read_one_list, *arguments)(*arguments))
-    run_batch(kernel_for(problem), epoch, context, population, scratch, epoch.spent, count)
-
-
-def new_scratch(
-    problem: Problem,
-    population: Population,
-    crossover: OperatorCall = NO_OPERATOR,
-    mutation: OperatorCall = NO_OPERATOR,
-) -> Scratch:
-    network = problem.network
-    offspring = new_offspring(network, problem.nonrenewables, population)
-    parallel = new_parallel_pass_space(network)
-    return Scratch(new_workspace(network), offspring, parallel, crossover, mutation)
-
-
-def expected_schedules(epoch: Epoch) -> float:
-    """The schedules that this island will make in the whole run."""
-    plan = epoch.plan
-    in_time = plan.total_seconds * _PLACEMENTS_A_SECOND / len(epoch.problem.instance.activities)
-    return min(plan.total_schedules, in_time)
-
-
-def default_size(problem: Problem, schedules: float, sharers: int) -> int:
+def default_size(problem: Problem, schedules: float) -> int:
     factor = _SHORT_SIZE_FACTOR if schedules < _SHORT_RUN else _SIZE_FACTOR
     size = factor * math.sqrt(schedules * min(1, 120 / len(problem.instance.activities)))
-    room = _MOST_ENTRIES / piece_room(problem.network) / max(1, sharers / 8)
+    room = _MOST_ENTRIES / piece_room(problem.network)
     most = _MOST_WITH_MODES if len(problem.mode_choices.flexible) else _MOST_MEMBERS
     return max(4, int(min(size, most, room)))
+
+
+def spare_slots(problem: Problem, size: int, islands: int) -> int:
+    """The room for a round's newcomers. It stays within that of the largest default population."""
+    wanted = min(_LEAST_SLOTS * islands, _MOST_ENTRIES // 2 // piece_room(problem.network))
+    return max(2 * size, wanted, 2 * _LEAST_SLOTS)
+
+
+def layout_of(plan: EpochPlan, team: Team, schedules: float, population: Population) -> Layout:
+    """How many of the team's islands a round has, and the schedules of each.
+
+    They take turns if there is too little room for their newcomers, or if the run would have too
+    few rounds. Under a time budget, more islands than cores would only make the rounds longer.
+    """
+    spare = len(population.born) - 2 * (population.slots.shape[1] - GROUP)
+    islands = min(team.islands, spare // _LEAST_SLOTS)
+    if plan.total_schedules == math.inf:
+        islands = min(islands, sum(team.threads))
+    elif team.interval is None:
+        islands = min(islands, max(2, int(schedules / _FEWEST_ROUNDS / _LEAST_QUOTA)))
+    # Many islands miss much of each other's work, which matters more the longer a run is.
+    rounds = _ROUNDS * math.sqrt(max(1.0, min(schedules / _LONG_RUN, islands)))
+    quota = team.interval or max(_LEAST_QUOTA, schedules / rounds / islands)
+    longest = _MOST_PLACEMENTS / len(population.incumbent_modes)
+    return Layout(islands, float(min(quota, longest)))

@@ -101,7 +101,6 @@ def _plan(planner: Any, epoch: PolicyEpoch, state: Arrays, reserve: int) -> None
         seconds=epoch.seconds_left,
         total_seconds=share * outer.total_seconds,
         elapsed=epoch.clock,
-        sharers=1,
     )
     plans = Epoch(problem, island, inner)
     searched = planner.evolve(plans, island.state)

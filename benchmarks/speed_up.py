@@ -1,0 +1,257 @@
+"""How much sooner a run ends on many cores, computed from the time of each of its steps on one.
+
+computed  for 4 to 256 cores, with an island on each
+threads   computed against measured, for two islands on two threads
+hosts     the same for two Ray actors on two hosts; $RAY_ADDRESS names their cluster
+
+The run is replayed on so many cores. In each stage of a round, a task goes to the core that is free
+first, and the next stage begins when all are done. All else is serial. The cores join one after
+another, as their threads do. Left out is what only many cores would show: the traffic between their
+caches, and a clock that slows when all are busy.
+"""
+
+import heapq
+import os
+import pickle
+import tempfile
+import threading
+import time
+from contextlib import closing, suppress
+from functools import partial
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+from numba import cfunc, types
+from numba.extending import intrinsic
+
+import rcpsp
+from rcpsp.algorithms import hybrid, pacing
+from rcpsp.algorithms.hybrid import Hybrid
+from rcpsp.algorithms.hybrid.rounds import BETWEEN, BREEDING
+from rcpsp.algorithms.hybrid.sharing import Crew
+from rcpsp.algorithms.island import Team
+from rcpsp.cluster.connection import Connection
+from rcpsp.config.schema import RayOptions
+from rcpsp.decoding.problem import Problem
+from rcpsp.islands.loop import Run
+from rcpsp.islands.settings import Budget, Islands, Settings
+from rcpsp.islands.threads import run_here
+from sets import open_files, print_table, run_tables
+
+REPEATS = 3  # a step counts with its shortest time, or the longest island would be an interruption
+SHORT, LONG = 500_000, 5_000_000
+
+_notes = np.zeros((1_000_000, 3), np.int64)  # stage, seconds, nanoseconds; row 0 counts the others
+_ADDRESS, _CLOCK = _notes.ctypes.data, time.CLOCK_MONOTONIC
+_read_clock = types.ExternalFunction("clock_gettime", types.intc(types.intc, types.int64))
+
+
+@intrinsic
+def _words_at(typing, address):
+    pointer = types.CPointer(types.int64)
+
+    def emit(context, builder, signature, arguments):
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(types.int64), emit
+
+
+@cfunc("void(int64)")
+def _note(stage):
+    notes = _words_at(_ADDRESS)
+    notes[0] += 1
+    notes[3 * notes[0]] = stage
+    _read_clock(_CLOCK, _ADDRESS + 8 * (3 * notes[0] + 1))
+
+
+class Times(NamedTuple):
+    """The seconds of one island's run, and of the parts of a run with an island on each core."""
+
+    one: float
+    breeding: float
+    judging: float
+    serial: float
+
+    @property
+    def several(self):
+        return sum(self[1:])
+
+
+def _seconds(instance, schedules, islands, team=None):
+    problem = Problem(instance, False)
+    run = Run.start(problem, Hybrid(), Settings(0, Budget(schedules), Islands(islands)))
+    return run_here(problem, Hybrid(), run, team=team).elapsed
+
+
+def _steps(instance, schedules, islands):
+    """Each task's stage and seconds, and then the serial seconds.
+
+    The search returns to Python by the clock, so on one core that must go as many times slower.
+    """
+    _notes[0, 0], slower = 0, partial(np.multiply, islands)
+    with (
+        mock.patch.object(pacing, "_UNTIMED_SECONDS", slower(pacing._UNTIMED_SECONDS)),
+        mock.patch.object(hybrid, "_SHARED_EPOCH_SECONDS", slower(hybrid._SHARED_EPOCH_SECONDS)),
+    ):
+        total = _seconds(instance, schedules, islands, Team(watch=_note.address))
+    stages, whole, nano = _notes[1 : _notes[0, 0] + 1].T
+    seconds, tasks = np.diff(whole) + np.diff(nano) / 1e9, stages[:-1] != BETWEEN
+    return stages[:-1][tasks], np.append(seconds[tasks], total - seconds[tasks].sum())
+
+
+def _joining_seconds(instance):
+    """The time from one thread's joining a run to the next one's, in a process that has them."""
+    times, call_helper, threads = [], Crew._call_helper, 32
+
+    def timed(crew, thread):
+        times.append(time.perf_counter())
+        call_helper(crew, thread)
+
+    def idle(*_):
+        time.sleep(0.2)
+        raise TimeoutError
+
+    with mock.patch.object(Crew, "_call_helper", timed), mock.patch.object(Crew, "lead", idle):
+        for _ in range(4):
+            with suppress(TimeoutError):
+                _seconds(instance, SHORT, threads, Team(threads=(threads,)))
+            time.sleep(0.05)
+    return np.diff(np.reshape(times, (-1, threads))[1:]).mean()
+
+
+def _replayed(stages, tasks, ready):
+    """The seconds of the breeding and of the judging, on cores that are `ready` at these times."""
+    firsts, now, taken = np.flatnonzero(np.diff(stages, prepend=BETWEEN)), 0.0, [0.0, 0.0]
+    for stage, own in zip(stages[firsts], np.split(tasks, firsts[1:]), strict=True):
+        free, end = [max(now, moment) for moment in ready], now
+        for seconds in own.tolist():
+            end = max(end, free[0] + seconds)
+            heapq.heapreplace(free, free[0] + seconds)
+        taken[int(stage != BREEDING)] += end - now
+        now = end
+    return taken
+
+
+def _times(instance, schedules, islands):
+    one, runs = [], []
+    for _ in range(REPEATS):
+        one.append(_seconds(instance, schedules, 1))
+        stages, seconds = _steps(instance, schedules, islands)
+        runs.append(seconds)
+    # Shortest times flatter, so they are scaled up to the mean run.
+    tasks, mean = np.min(runs, axis=0)[:-1], np.mean(runs, axis=0)
+    tasks *= mean[:-1].sum() / tasks.sum()
+    ready = (np.arange(islands) * _joining_seconds(instance)).tolist()
+    return Times(np.mean(one), *_replayed(stages, tasks, ready), mean[-1])
+
+
+def _total(instances, schedules, islands):
+    return Times(*np.sum([_times(one, schedules, islands) for one in instances], axis=0))
+
+
+def _instances(count):
+    paths = open_files("j120")
+    found = [rcpsp.read(path) for path in paths[len(paths) // count // 2 :: len(paths) // count]]
+    _seconds(found[0], 1000, 2)
+    return found[:count]
+
+
+def computed():
+    def row(cores, schedules, instances):
+        times = _total(instances, schedules, cores)
+        parts = (f"{1000 * seconds / len(instances):,.0f}" for seconds in times)
+        return cores, f"{schedules:,}", *parts, f"{times.one / times.several:.1f}×"
+
+    cases = [(cores, SHORT, _instances(3)) for cores in (4, 16, 64, 256)]
+    cases += [(256, LONG, _instances(1))]
+    header = ("one island, ms", "breeding", "judging", "serial", "computed speed-up")
+    print_table(("cores", "schedules", *header), (row(*case) for case in cases))
+
+
+def threads():
+    times, two = [], 0.0
+    for instance in _instances(3):
+        times.append(_times(instance, SHORT, 2))
+        two += np.mean([_seconds(instance, SHORT, 2, Team(threads=(2,))) for _ in range(REPEATS)])
+    total = Times(*np.sum(times, axis=0))
+    row = f"{SHORT:,}", f"{total.one / total.several:.2f}×", f"{total.one / two:.2f}×"
+    print_table(("schedules", "computed", "measured"), [row])
+
+
+def _broods(instance, schedules):
+    """The pickles that one of two nodes sends in a run, from two copies of it on threads."""
+    sent, barrier = ([], []), threading.Barrier(2)
+
+    def node(own):
+        def exchange(brood):
+            sent[own].append(pickle.dumps(brood))
+            barrier.wait()
+            return [pickle.loads(sent[1 - own][len(sent[own]) - 1])]
+
+        _seconds(instance, schedules, 2, Team(threads=(1, 1), node=own, exchange=exchange))
+
+    (other := threading.Thread(target=node, args=[1])).start()
+    node(0)
+    other.join()
+    return sent
+
+
+def _exchange_seconds(instance, schedules):
+    """What two nodes add to a run: packing, unpacking and relaying its broods, without a search."""
+    broods, spent = _broods(instance, schedules), []
+    exchange = Crew._exchange
+
+    def timed(crew):
+        began = time.perf_counter()
+        exchange(crew)
+        spent.append(time.perf_counter() - began)
+
+    others = iter(broods[1])
+
+    def replayed(brood):
+        pickle.dumps(brood)
+        return [pickle.loads(next(others))]
+
+    with mock.patch.object(Crew, "_exchange", timed):
+        _seconds(instance, schedules, 2, Team(threads=(1, 1), exchange=replayed))
+    with closing(Connection(RayOptions(address=os.environ["RAY_ADDRESS"]))):
+        import ray
+
+        @ray.remote(num_cpus=1, enable_task_events=False)
+        class Echo:
+            def exchange(self, brood):
+                return brood
+
+        actors = [Echo.remote() for _ in broods]
+        ray.get([actor.exchange.remote(b"") for actor in actors])
+        began = time.perf_counter()
+        for pair in zip(*broods, strict=True):
+            ray.get([actor.exchange.remote(one) for actor, one in zip(actors, pair, strict=True)])
+        return sum(spent) + time.perf_counter() - began
+
+
+def _on_ray(instance, schedules):
+    """The mean seconds of some runs on two actors."""
+    settings = {"budget.schedules": schedules, "islands.count": 2, "tracking.enabled": False}
+    settings["ray.address"], runs = os.environ["RAY_ADDRESS"], []
+    for _ in range(2):
+        with tempfile.TemporaryDirectory() as folder:
+            runs += rcpsp.run(instances=[instance], output=folder, **settings).itertuples()
+    assert all(run.cpus == 2 for run in runs)
+    return np.mean([run.seconds for run in runs])
+
+
+def hosts():
+    def row(schedules, instance):
+        times, exchanges = _times(instance, schedules, 2), _exchange_seconds(instance, schedules)
+        several = times.several + times.judging + exchanges  # each node does all the judging
+        ratios = times.one / several, times.one / _on_ray(instance, schedules)
+        return f"{schedules:,}", f"{1000 * exchanges:.0f}", *(f"{ratio:.2f}×" for ratio in ratios)
+
+    rows = (row(schedules, *_instances(1)) for schedules in (SHORT, 4 * SHORT))
+    print_table(("schedules", "exchanges, ms", "computed", "measured"), rows)
+
+
+if __name__ == "__main__":
+    run_tables(__doc__, computed, threads, hosts)
