@@ -12,7 +12,6 @@ caches, and a clock that slows when all are busy.
 
 import heapq
 import os
-import pickle
 import tempfile
 import threading
 import time
@@ -32,6 +31,7 @@ from rcpsp.algorithms.hybrid.rounds import BETWEEN, BREEDING
 from rcpsp.algorithms.hybrid.sharing import Crew
 from rcpsp.algorithms.island import Team
 from rcpsp.cluster.connection import Connection
+from rcpsp.cluster.messages import pack_brood, unpack_brood
 from rcpsp.config.schema import RayOptions
 from rcpsp.decoding.problem import Problem
 from rcpsp.islands.loop import Run
@@ -40,7 +40,7 @@ from rcpsp.islands.threads import run_here
 from sets import open_files, print_table, run_tables
 
 REPEATS = 3  # a step counts with its shortest time, or the longest island would be an interruption
-SHORT, LONG = 500_000, 5_000_000
+SHORT, LONG = 500_000, 2_000_000
 
 _notes = np.zeros((1_000_000, 3), np.int64)  # stage, seconds, nanoseconds; row 0 counts the others
 _ADDRESS, _CLOCK = _notes.ctypes.data, time.CLOCK_MONOTONIC
@@ -164,7 +164,6 @@ def computed():
         return cores, f"{schedules:,}", *parts, f"{times.one / times.several:.1f}×"
 
     cases = [(cores, SHORT, _instances(3)) for cores in (4, 16, 64, 256)]
-    cases += [(256, LONG, _instances(1))]
     header = ("one island, ms", "breeding", "judging", "serial", "computed speed-up")
     print_table(("cores", "schedules", *header), (row(*case) for case in cases))
 
@@ -180,14 +179,14 @@ def threads():
 
 
 def _broods(instance, schedules):
-    """The pickles that one of two nodes sends in a run, from two copies of it on threads."""
+    """The broods that one of two nodes sends in a run, from two copies of it on threads."""
     sent, barrier = ([], []), threading.Barrier(2)
 
     def node(own):
         def exchange(brood):
-            sent[own].append(pickle.dumps(brood))
+            sent[own].append(pack_brood(brood))
             barrier.wait()
-            return [pickle.loads(sent[1 - own][len(sent[own]) - 1])]
+            return [unpack_brood(sent[1 - own][len(sent[own]) - 1])]
 
         _seconds(instance, schedules, 2, Team(threads=(1, 1), node=own, exchange=exchange))
 
@@ -210,8 +209,8 @@ def _exchange_seconds(instance, schedules):
     others = iter(broods[1])
 
     def replayed(brood):
-        pickle.dumps(brood)
-        return [pickle.loads(next(others))]
+        pack_brood(brood)
+        return [unpack_brood(next(others))]
 
     with mock.patch.object(Crew, "_exchange", timed):
         _seconds(instance, schedules, 2, Team(threads=(1, 1), exchange=replayed))
@@ -249,7 +248,7 @@ def hosts():
         ratios = times.one / several, times.one / _on_ray(instance, schedules)
         return f"{schedules:,}", f"{1000 * exchanges:.0f}", *(f"{ratio:.2f}×" for ratio in ratios)
 
-    rows = (row(schedules, *_instances(1)) for schedules in (SHORT, 4 * SHORT))
+    rows = (row(schedules, *_instances(1)) for schedules in (SHORT, LONG))
     print_table(("schedules", "exchanges, ms", "computed", "measured"), rows)
 
 

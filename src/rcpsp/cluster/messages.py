@@ -4,8 +4,10 @@ Search states travel as bytes: they may hold a user's classes, which a worker ca
 after it has loaded the task's code.
 """
 
+import pickle
+import zlib
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -32,6 +34,15 @@ class Bred(NamedTuple):
 
     brood: bytes
     seconds: float
+
+
+def pack_brood(brood: object) -> bytes:
+    """Ray sends up to 100 KB along with a call. More go through its store, which takes longer."""
+    return zlib.compress(pickle.dumps(brood), 1)
+
+
+def unpack_brood(packed: bytes) -> Any:
+    return pickle.loads(zlib.decompress(packed))
 
 
 class Relayed(NamedTuple):
