@@ -88,10 +88,9 @@ class Hybrid:
         breakout.prepare(problem)
         if self._plugged:
             context, population = self._context(problem, 1), new_population(problem.network, 2, 0)
-            with scratch_with(
-                self._plugged, problem, context, population, np.random.default_rng(0)
-            ):
-                pass
+            rng = np.random.default_rng(0)
+            with scratch_with(self._plugged, problem, context, population, rng):
+                pass  # binding the operators compiles them
 
     def evolve(self, epoch: Epoch, state: Arrays | None) -> Arrays:
         begin_surely(epoch)
@@ -163,19 +162,16 @@ class Hybrid:
                 elif callable(self.improvement):
                     improved_batch(self.improvement, search, epoch, context, population, due)
                 else:
-                    run_batch(
-                        search, epoch, population, min(epoch.spent + min(size, turn) - 1, due)
-                    )
+                    pause = min(epoch.spent + min(size, turn) - 1, due)
+                    run_batch(search, epoch, population, pause)
                 if (epoch.island.cost or math.inf) <= epoch.lower_bound < _incumbent(population):
                     epoch.finish()  # another island has the optimum
 
     def _search_together(self, epoch: Epoch, state: Arrays, schedules: float, team: Team) -> None:
         """Run rounds until the bound is met, the budget is spent or it is time to save the run."""
         problem, population = epoch.problem, _population(state)
-        context, layout = (
-            self._context(problem, schedules),
-            layout_of(epoch.plan, team, schedules, population),
-        )
+        context = self._context(problem, schedules)
+        layout = layout_of(epoch.plan, team, schedules, population)
         crew = Crew(problem, context, population, layout, team, self._plugged)
         timed, until = epoch.plan.total_seconds < math.inf, epoch.clock + _SHARED_EPOCH_SECONDS
         sort_members(population)
@@ -190,10 +186,8 @@ class Hybrid:
                     break
                 longest, turn = size if timed else math.inf, turns.until_own() if turns else size
                 if cost is None and progress > state.get("resorted", 0) + _RESORT_INTERVAL:
-                    found, state["resorted"] = (
-                        cycle_structures.last_resort(epoch, Hybrid()),
-                        progress,
-                    )
+                    found = cycle_structures.last_resort(epoch, Hybrid())
+                    state["resorted"] = progress
                 elif turns and not turn:
                     found = turns.search(longest)
                 else:  # without a schedule, the last resort may be due after any round

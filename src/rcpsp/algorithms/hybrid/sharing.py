@@ -59,12 +59,8 @@ class Crew:
         team: Team,
         operators: Mapping[str, Part],
     ) -> None:
-        self._problem, self._context, self._team, self._operators = (
-            problem,
-            context,
-            team,
-            operators,
-        )
+        self._problem, self._context, self._team = problem, context, team
+        self._operators = operators
         self._threads = min(team.threads[team.node], layout.islands)
         self._shared = Shared(
             population,
