@@ -29,6 +29,8 @@ _ISLAND_FIELDS = (
     *("slots", "free", "size", "worst", "fitness", "rank"),
     *("incumbent", "incumbent_modes", "rng", "counters"),
 )
+# Seconds, after which a helper leaves. A node may wait in vain, and Python would then never exit.
+_LONGEST_REST = 5.0
 _SFC64_STATE = ctypes.c_uint64 * 5
 _kernels: dict[int, Callable[..., Any]] = {}  # `work`, by the address of the search that it calls
 
@@ -126,7 +128,7 @@ class Crew:
         try:
             with self._seated(thread) as arguments:
                 self._call_helper(thread + 1)
-                while self._wanted.wait() and not self._closed:
+                while self._wanted.wait(_LONGEST_REST) and not self._closed:
                     self._work(*arguments, Batch(), new_log())
         except BaseException as error:  # of a user's operator; its island is never finished
             self._errors.append(error)
