@@ -51,7 +51,7 @@ import os, pathlib, time
 def marking(child, network, rng):
     if node := os.environ.get("PROBE_NODE"):
         pathlib.Path({folder!r}, node).touch()
-        time.sleep(0.02 * pathlib.Path({folder!r}, "hold").exists())
+        time.sleep(0.05 * pathlib.Path({folder!r}, "hold").exists())
     return child
 """
 

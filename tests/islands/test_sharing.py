@@ -1,5 +1,7 @@
 """Islands that share one population."""
 
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,8 +10,10 @@ import pytest
 import rcpsp
 from rcpsp import InputError
 from rcpsp.algorithms import hybrid
-from rcpsp.algorithms.hybrid import Hybrid
+from rcpsp.algorithms.hybrid import Hybrid, sharing
+from rcpsp.algorithms.hybrid.batches import run_batch
 from rcpsp.algorithms.hybrid.population import Population, members_of
+from rcpsp.algorithms.island import Team
 from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
 from rcpsp.islands import checkpoint
@@ -165,3 +169,39 @@ def test_the_interval_is_each_island_s_schedules_in_a_round(interval, rounds):
     settings = Settings(budget=Budget(20_000), islands=Islands(4, interval=interval))
     run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings))
     assert run.islands[0].state["counters"][0]["rounds"] in rounds
+
+
+@pytest.mark.parametrize("islands", [1, 4])
+def test_a_slow_operator_does_not_get_the_long_batches_of_the_first_members(islands, monkeypatch):
+    """Those are made without it, and a run can only be saved or stopped between batches."""
+    calls, batches = [], []
+
+    def slow(child, network, rng):
+        calls.append(time.sleep(0.002))
+        return child
+
+    def counted(*arguments, **keywords):
+        before = len(calls)
+        run_batch(*arguments, **keywords)
+        batches.append(len(calls) - before)
+
+    monkeypatch.setattr(hybrid, "run_batch", counted)
+    settings = Settings(budget=Budget(1500), islands=Islands(islands))
+    search(Problem(INSTANCE, False), Hybrid(mutation=slow, population=100), settings)
+    assert len(calls) > 200 and max(batches) < 50
+
+
+def test_a_helper_that_is_never_called_on_leaves(monkeypatch):
+    """Python waits for such threads at its exit, as when a node is left waiting for the others."""
+    left, help_out = threading.Event(), sharing.Crew._help
+    monkeypatch.setattr(sharing, "_LONGEST_REST", 0.01)
+    monkeypatch.setattr(sharing.Crew, "_help", lambda *given: (help_out(*given), left.set()))
+
+    def exchange(_):
+        assert left.wait(60)
+
+    problem = Problem(INSTANCE, False)
+    run = Run.start(problem, Hybrid(), Settings(0, Budget(1000), Islands(4)))
+    team = Team(threads=(2, 1), exchange=exchange)
+    run_here(problem, Hybrid(), run, after_epoch=lambda _: True, team=team)
+    assert left.is_set()

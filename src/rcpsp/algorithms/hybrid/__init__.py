@@ -1,6 +1,7 @@
 """The default search: a genetic algorithm on activity lists, with forward-backward improvement."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -154,7 +155,7 @@ class Hybrid:
         with scratch_with(self._plugged, problem, context, population, epoch.rng) as scratch:
             search = partial(kernel_for(problem), context, population, scratch)
             # At the bound it goes on, to polish the incumbent.
-            for size in batches(epoch, self._first_batch(problem), past_bound=True):
+            for size in self._batch_sizes(epoch, population):
                 turn = turns.until_own() if turns else size
                 due = prove_when_due(epoch, epoch.progress, schedules)
                 if turns and not turn:
@@ -177,7 +178,7 @@ class Hybrid:
         sort_members(population)
         turns = breakout.turns_in(epoch, state, schedules, team)
         with crew.at_work():
-            for size in batches(epoch, past_bound=True, several_nodes=len(team.threads) > 1):
+            for size in self._batch_sizes(epoch, population, len(team.threads)):
                 # The clock counts as all nodes saw it in the last round.
                 progress = max(population.counters[0]["progress"], epoch.spent / epoch.budget)
                 cost = epoch.island.cost
@@ -197,9 +198,19 @@ class Hybrid:
                 take_in(epoch, context, population, found)
                 sort_members(population)
 
-    def _first_batch(self, problem: Problem) -> int:
-        """A few hundredths of a second. A user's operator may take any time."""
-        return 1 if self._plugged else 1 + _BATCH_PLACEMENTS // len(problem.instance.activities)
+    def _batch_sizes(self, epoch: Epoch, population: Population, nodes: int = 1) -> Iterator[int]:
+        """The schedules of each call of the kernel.
+
+        A user's operator may take any time, and the first members are made without it. So with one,
+        no batch reaches far beyond those members, and later ones at most double.
+        """
+        first = 1 + _BATCH_PLACEMENTS // len(epoch.problem.instance.activities)
+        plugged, size = bool(self._plugged), 0
+        for paced in batches(epoch, first, past_bound=True, several_nodes=nodes > 1):
+            initial = int(population.counters[0]["initial"]) if plugged else 0
+            most = initial // 2 if initial > 0 else 2 * size
+            size = min(paced, max(1, most)) if plugged else paced
+            yield size
 
     @property
     def _plugged(self) -> dict[str, Part]:
