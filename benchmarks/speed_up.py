@@ -7,7 +7,8 @@ hosts     the same for two Ray actors on two hosts; $RAY_ADDRESS names their clu
 The run is replayed on so many cores. In each stage of a round, a task goes to the core that is free
 first, and the next stage begins when all are done. All else is serial. The cores join one after
 another, as their threads do. Left out is what only many cores would show: the traffic between their
-caches, and a clock that slows when all are busy.
+caches, and a clock that slows when all are busy. So the checks also time two separate runs side by
+side, which is the most that the machine's two cores can give.
 """
 
 import heapq
@@ -15,6 +16,7 @@ import os
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
 from typing import NamedTuple
@@ -31,7 +33,7 @@ from rcpsp.algorithms.hybrid.rounds import BETWEEN, BREEDING
 from rcpsp.algorithms.hybrid.sharing import Crew
 from rcpsp.algorithms.island import Team
 from rcpsp.cluster.connection import Connection
-from rcpsp.cluster.messages import pack_brood, unpack_brood
+from rcpsp.cluster.messages import PackedBrood
 from rcpsp.config.schema import RayOptions
 from rcpsp.decoding.problem import Problem
 from rcpsp.islands.loop import Run
@@ -40,7 +42,7 @@ from rcpsp.islands.threads import run_here
 from sets import open_files, print_table, run_tables
 
 REPEATS = 3  # a step counts with its shortest time, or the longest island would be an interruption
-SHORT, LONG = 500_000, 2_000_000
+SHORT, LONG = 500_000, 5_000_000
 
 _notes = np.zeros((1_000_000, 3), np.int64)  # stage, seconds, nanoseconds; row 0 counts the others
 _ADDRESS, _CLOCK = _notes.ctypes.data, time.CLOCK_MONOTONIC
@@ -168,14 +170,29 @@ def computed():
     print_table(("cores", "schedules", *header), (row(*case) for case in cases))
 
 
+def _side_by_side(instance, schedules):
+    """The seconds for each of two runs of one island that have a core each."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(_seconds, [instance] * 2, [schedules] * 2, [1, 1])) / 2
+
+
+def _measured(instances, schedules, on_two_cores):
+    """The speed-ups of `on_two_cores` and of separate runs, timed in turn with one island."""
+    ways = partial(_seconds, islands=1), on_two_cores, _side_by_side
+    seconds = [[way(instance, schedules) for way in ways] for instance in instances * REPEATS]
+    one, *others = np.sum(seconds, axis=0)
+    return [one / other for other in others]
+
+
+def _print_check(rows):
+    cells = ((f"{count:,}", *(f"{ratio:.2f}×" for ratio in ratios)) for count, *ratios in rows)
+    print_table(("schedules", "computed", "measured", "two separate runs"), cells)
+
+
 def threads():
-    times, two = [], 0.0
-    for instance in _instances(3):
-        times.append(_times(instance, SHORT, 2))
-        two += np.mean([_seconds(instance, SHORT, 2, Team(threads=(2,))) for _ in range(REPEATS)])
-    total = Times(*np.sum(times, axis=0))
-    row = f"{SHORT:,}", f"{total.one / total.several:.2f}×", f"{total.one / two:.2f}×"
-    print_table(("schedules", "computed", "measured"), [row])
+    instances, on_threads = _instances(3), partial(_seconds, islands=2, team=Team(threads=(2,)))
+    times = _total(instances, SHORT, 2)
+    _print_check([(SHORT, times.one / times.several, *_measured(instances, SHORT, on_threads))])
 
 
 def _broods(instance, schedules):
@@ -184,9 +201,9 @@ def _broods(instance, schedules):
 
     def node(own):
         def exchange(brood):
-            sent[own].append(pack_brood(brood))
+            sent[own].append(PackedBrood.of(brood))
             barrier.wait()
-            return [unpack_brood(sent[1 - own][len(sent[own]) - 1])]
+            return [sent[1 - own][len(sent[own]) - 1].unpacked()]
 
         _seconds(instance, schedules, 2, Team(threads=(1, 1), node=own, exchange=exchange))
 
@@ -209,8 +226,8 @@ def _exchange_seconds(instance, schedules):
     others = iter(broods[1])
 
     def replayed(brood):
-        pack_brood(brood)
-        return [unpack_brood(next(others))]
+        PackedBrood.of(brood)
+        return [next(others).unpacked()]
 
     with mock.patch.object(Crew, "_exchange", timed):
         _seconds(instance, schedules, 2, Team(threads=(1, 1), exchange=replayed))
@@ -231,25 +248,22 @@ def _exchange_seconds(instance, schedules):
 
 
 def _on_ray(instance, schedules):
-    """The mean seconds of some runs on two actors."""
+    """The seconds of a run on two actors."""
     settings = {"budget.schedules": schedules, "islands.count": 2, "tracking.enabled": False}
-    settings["ray.address"], runs = os.environ["RAY_ADDRESS"], []
-    for _ in range(2):
-        with tempfile.TemporaryDirectory() as folder:
-            runs += rcpsp.run(instances=[instance], output=folder, **settings).itertuples()
-    assert all(run.cpus == 2 for run in runs)
-    return np.mean([run.seconds for run in runs])
+    settings["ray.address"] = os.environ["RAY_ADDRESS"]
+    with tempfile.TemporaryDirectory() as folder:
+        (run,) = rcpsp.run(instances=[instance], output=folder, **settings).itertuples()
+    assert run.cpus == 2
+    return run.seconds
 
 
 def hosts():
     def row(schedules, instance):
         times, exchanges = _times(instance, schedules, 2), _exchange_seconds(instance, schedules)
         several = times.several + times.judging + exchanges  # each node does all the judging
-        ratios = times.one / several, times.one / _on_ray(instance, schedules)
-        return f"{schedules:,}", f"{1000 * exchanges:.0f}", *(f"{ratio:.2f}×" for ratio in ratios)
+        return schedules, times.one / several, *_measured([instance], schedules, _on_ray)
 
-    rows = (row(schedules, *_instances(1)) for schedules in (SHORT, LONG))
-    print_table(("schedules", "exchanges, ms", "computed", "measured"), rows)
+    _print_check(row(schedules, *_instances(1)) for schedules in (SHORT, LONG))
 
 
 if __name__ == "__main__":

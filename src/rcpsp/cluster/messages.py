@@ -5,11 +5,11 @@ after it has loaded the task's code.
 """
 
 import pickle
-import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import cloudpickle
+import pyarrow as pa
 
 from rcpsp.algorithms.island import EpochPlan, Island, TraceRow
 from rcpsp.config.configuration import Configuration
@@ -29,26 +29,35 @@ class Whole(NamedTuple):
     node: int = 0
 
 
+class PackedBrood(NamedTuple):
+    """A node's brood of a round, as a compressed pickle of `size` bytes.
+
+    Ray sends up to 100 KB along with a call. More go through its store, which takes longer.
+    """
+
+    data: bytes
+    size: int
+
+    @classmethod
+    def of(cls, brood: object) -> "PackedBrood":
+        pickled = pickle.dumps(brood)
+        return cls(pa.compress(pickled, "zstd", asbytes=True), len(pickled))
+
+    def unpacked(self) -> Any:
+        return pickle.loads(pa.decompress(self.data, self.size, "zstd"))
+
+
 class Bred(NamedTuple):
-    """A node's brood of a round, and the seconds that it worked. It now waits for `Relayed`."""
+    """A node's brood, and the seconds that it searched for it. It now waits for `Relayed`."""
 
-    brood: bytes
+    brood: PackedBrood
     seconds: float
-
-
-def pack_brood(brood: object) -> bytes:
-    """Ray sends up to 100 KB along with a call. More go through its store, which takes longer."""
-    return zlib.compress(pickle.dumps(brood), 1)
-
-
-def unpack_brood(packed: bytes) -> Any:
-    return pickle.loads(zlib.decompress(packed))
 
 
 class Relayed(NamedTuple):
     """The other nodes' broods, with which a `Whole` goes on; or None, to have it end early."""
 
-    broods: list[bytes] | None
+    broods: list[PackedBrood] | None
 
 
 class Order(NamedTuple):

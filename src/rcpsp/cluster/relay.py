@@ -6,7 +6,7 @@ to all the others, so the copies stay equal. Whichever ends first stands for all
 """
 
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from typing import TYPE_CHECKING
 
 from rcpsp.cluster.messages import Bred, Paused, Relayed
@@ -35,12 +35,12 @@ class Relay:
         self._threads, self._awaited = threads, len(threads)
         self._answers: dict[int, Bred | Paused] = {}
         self._began = time.perf_counter()
-        self._wasteful_rounds = 0
+        self._gains: deque[float] = deque(maxlen=TRIAL_EPOCHS)  # seconds, in the last rounds
 
     @property
     def pays(self) -> bool:
-        """False once the largest node alone would have been faster, many rounds in a row."""
-        return self._wasteful_rounds < TRIAL_EPOCHS
+        """False once the largest node alone would have been faster over the last rounds."""
+        return len(self._gains) < TRIAL_EPOCHS or sum(self._gains) > 0
 
     def take(self, node: int, answer: Bred | Paused) -> bool:
         """Whether this answer completes the round."""
@@ -55,8 +55,7 @@ class Relay:
         """For each node the others' broods; or for the first alone, the call to send the run."""
         bred = {node: one for node, one in self._answers.items() if isinstance(one, Bred)}
         alone = sum(one.seconds * self._threads[k] for k, one in bred.items()) / max(self._threads)
-        wasteful = time.perf_counter() - self._began > alone
-        self._wasteful_rounds = self._wasteful_rounds + 1 if wasteful else 0
+        self._gains.append(alone - (time.perf_counter() - self._began))
         self._answers, self._began = {}, time.perf_counter()
         if recall or not self.pays:
             self._awaited = 1

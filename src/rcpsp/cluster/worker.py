@@ -20,6 +20,7 @@ from rcpsp.cluster.messages import (
     Bred,
     Homing,
     Outcome,
+    PackedBrood,
     Paused,
     Pulse,
     Relayed,
@@ -28,8 +29,6 @@ from rcpsp.cluster.messages import (
     Standing,
     Task,
     Turn,
-    pack_brood,
-    unpack_brood,
 )
 from rcpsp.cluster.read_files import ReadFiles
 from rcpsp.decoding.problem import Problem
@@ -133,14 +132,15 @@ class Worker(logging.Handler):
 
     def _relay(self, brood: Any) -> list[Any] | None:
         """`Team.exchange`, in the midst of a search. Any other task than its answer ends that."""
-        self._answer(Bred(pack_brood(brood), time.perf_counter() - self._began))
+        seconds = time.perf_counter() - self._began
+        self._answer(Bred(PackedBrood.of(brood), seconds))
         with self._changed, nullcontext() if self._rounds else setting_up():  # the others load
             self._changed.wait_for(lambda: self._waiting)
             if not isinstance(work := self._waiting[0].work, Relayed):
                 raise _Abandoned
             self._next_task()
         self._rounds, self._recalled = self._rounds + 1, work.broods is None
-        return None if work.broods is None else list(map(unpack_brood, work.broods))
+        return None if work.broods is None else [one.unpacked() for one in work.broods]
 
     def _perform(self, task: Task) -> Outcome:
         if isinstance(work := task.work, Homing):
