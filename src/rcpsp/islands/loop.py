@@ -139,8 +139,13 @@ class Run:
         """Whether the island holds an optimal schedule, and its algorithm has work to do on it."""
         return self.traits.polishes and _meets(island, bound)
 
+    @property
+    def _ends_own_epochs(self) -> bool:
+        """Whether an epoch gets all of the budget that is left, as no migrant is waited for."""
+        return self.traits.single_island or self.settings.islands.shared
+
     def _interval(self) -> float:
-        if self.traits.single_island or self.settings.islands.shared:
+        if self._ends_own_epochs:
             return math.inf
         if self.settings.islands.interval is not None:
             return self.settings.islands.interval
@@ -156,7 +161,7 @@ class Run:
             while end / _GROWTH > max(2 * self.elapsed, _SHORTEST_GROWING_SECONDS):
                 end /= _GROWTH
             return end - self.elapsed
-        if self._interval() < math.inf or self.traits.single_island or self.settings.islands.shared:
+        if self._interval() < math.inf or self._ends_own_epochs:
             return total - self.elapsed
         usual = max(total / _EPOCHS, _SHORTEST_EPOCH_SECONDS)
         return min(total - self.elapsed, usual, _LONGEST_EPOCH_SECONDS)

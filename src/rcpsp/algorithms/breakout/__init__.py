@@ -47,7 +47,7 @@ def turns_in(epoch: Epoch, state: Arrays, schedules: float, team: Team = ALONE) 
 
 
 def _cells(problem: Problem) -> int:
-    return int(problem.network.demand.shape[1] * problem.horizon) + 1
+    return max(1, int(problem.network.demand.shape[1] * problem.horizon))
 
 
 def _suits(problem: Problem) -> bool:

@@ -35,9 +35,7 @@ from rcpsp.jit.references import by_reference
 from rcpsp.jit.threads import Board, all_finished, call_c, claim, finish, is_closed, post
 
 BETWEEN, BREEDING, BRED, JUDGING = range(4)  # the stages of a round
-_PATIENCE = (
-    30_000  # looks at an empty board, or about ten milliseconds, before a helper takes a rest
-)
+_IDLE_LOOKS = 30_000  # at an empty board, about ten milliseconds, before a helper takes a rest
 _PORTIONS, _LEAST_PORTION = 32, 8.0  # in a quota; schedules
 _PASSES = 2.5  # of a first member, on average
 
@@ -233,7 +231,7 @@ def _next_island(
 ) -> int:
     """Work or wait until this thread has claimed an island, and return that; or -1 to stop."""
     board, now, looks = shared.board, shared.round[0], 0
-    while not is_closed(board) and (seat.leads or looks < _PATIENCE):
+    while not is_closed(board) and (seat.leads or looks < _IDLE_LOOKS):
         task = claim(board)
         if task >= 0:
             _tell(shared, now.stage)

@@ -2,7 +2,7 @@
 
 import ctypes
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -32,7 +32,6 @@ _ISLAND_FIELDS = (
 # Seconds, after which a helper leaves. A node may wait in vain, and Python would then never exit.
 _LONGEST_REST = 5.0
 _SFC64_STATE = ctypes.c_uint64 * 5
-_kernels: dict[int, Callable[..., Any]] = {}  # `work`, by the address of the search that it calls
 
 
 class _Brood(NamedTuple):
@@ -87,9 +86,7 @@ class Crew:
     def at_work(self) -> Iterator[None]:
         """Have the helpers ready for `lead`."""
         with self._seated(0) as self._arguments:
-            if (work_kernel := _kernels.get(self._shared.evolve)) is None:
-                work_kernel = ensure_compiled(work, *self._arguments, Batch(), new_log())
-            self._work = _kernels[self._shared.evolve] = work_kernel
+            self._work = ensure_compiled(work, *self._arguments, Batch(), new_log())
             try:
                 self._call_helper(1)
                 yield

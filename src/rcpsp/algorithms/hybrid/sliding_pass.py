@@ -43,6 +43,11 @@ def _capacity(context: Context) -> Registers:
 
 
 @inlined
+def _first_window(context: Context) -> _Window:
+    return _Window(int64(0), _capacity(context), _capacity(context), uint64(0))
+
+
+@inlined
 def _fitting(window: _Window, demands: Registers, allowed: int) -> int:
     """The mask of the `allowed` periods that have room for these demands."""
     left = lowered(window.free, demands, ~uint64(0))
@@ -163,10 +168,11 @@ def _makespan(finish: Indices) -> int:
 def _place_whole(
     context: Context, scratch: Scratch, count: int, direction: int, cutoff: int
 ) -> tuple[int, int]:
+    """The pass without splitting. `after` has, for each activity, the periods from its end on."""
     network, offspring, work = context.network, scratch.offspring, scratch.decoder
     entries, modes, after, finish = offspring.entries, offspring.modes, offspring.after, work.finish
     waiting, first_link = context.tables.waiting[direction], network.first_link[direction]
-    window, position = _Window(int64(0), _capacity(context), _capacity(context), uint64(0)), 0
+    window, position = _first_window(context), 0
     while position < count:
         activity = entries[uint64(position), ACTIVITY]
         allowed = _allowed(context, after, waiting[activity])
@@ -199,10 +205,11 @@ def _place_whole(
 def _place_split(
     context: Context, scratch: Scratch, count: int, direction: int, cutoff: int
 ) -> tuple[int, int]:
+    """The pass with splitting: each entry takes the first periods that have room for it."""
     network, offspring, work = context.network, scratch.offspring, scratch.decoder
     entries, modes, after, finish = offspring.entries, offspring.modes, offspring.after, work.finish
     waiting, first_link = context.tables.waiting[direction], network.first_link[direction]
-    window, position = _Window(int64(0), _capacity(context), _capacity(context), uint64(0)), 0
+    window, position = _first_window(context), 0
     placed, room = 0, len(work.pieces) - count + 1  # each later entry needs room for one piece
     begin_pieces(network, work, modes)
     for place in range(len(after)):

@@ -95,11 +95,8 @@ def _waiting(network: Network) -> NDArray[np.uint32]:
     waiting = np.zeros((*network.tail.shape, _COLUMNS), np.uint32)
     waiting[..., :MORE] = network.links[network.first_link[:, :-1, None] + np.arange(GROUP)]
     more, last = network.first_link[:, :-1] + GROUP, network.first_link[:, 1:]
-    waiting[..., MORE], waiting[..., LAST], waiting[..., TAIL] = (
-        more * (more < last),
-        last,
-        network.tail,
-    )
+    waiting[..., MORE], waiting[..., LAST] = more * (more < last), last
+    waiting[..., TAIL] = network.tail
     return waiting
 
 
