@@ -77,3 +77,15 @@ def test_versions_of_a_plug_in_are_told_apart_by_as_much_of_their_dates_as_it_ta
 def test_an_objective_that_all_have_is_not_named_whichever_key_holds_it():
     paper = {"algorithm": "bfsm", "algorithm.objective": "period_sum"}
     assert labels([{"algorithm": "ga", "objective": "period_sum"}, paper]) == ["ga", "bfsm"]
+
+
+def test_one_island_has_no_topology():
+    one, shared, ring = (
+        {"algorithm": "a", "islands.count": count, "islands.topology": topology}
+        for count, topology in ((1, "ring"), (4, "shared"), (4, "ring"))
+    )
+    assert labels([one, shared]) == ["a islands.count=1", "a islands.count=4"]
+    assert labels([one, shared, ring])[:2] == [
+        "a islands.count=1",
+        "a islands.count=4 islands.topology=shared",
+    ]

@@ -10,6 +10,7 @@ from rcpsp.store.plan import LABEL, VERSION, DatedVersion, Parameters, short_has
 from rcpsp.text import unquoted
 
 _OWN = ("algorithm", "islands")
+_TOPOLOGY = "islands.topology"
 _DATES = ("%Y-%m-%d", "%Y-%m-%d %H:%M UTC", "%Y-%m-%d %H:%M:%S UTC")
 
 
@@ -59,6 +60,7 @@ def _group(parameters: Parameters) -> tuple[bool, str]:
 def _label(parameters: Parameters, keys: Sequence[str], dates: dict[str, str]) -> str:
     limits = dict(split_limits(parameters))
     keys = [key for key in keys if key in limits or not key.startswith("splits.")]
+    keys = [key for key in keys if key != _TOPOLOGY or _has_topology(parameters)]
     if dates and parameters[VERSION] not in dates:
         keys = [key for key in keys if key != VERSION]
     settings = [
@@ -69,6 +71,11 @@ def _label(parameters: Parameters, keys: Sequence[str], dates: dict[str, str]) -
         if key in parameters and (parameters[key] is not None or key.startswith(_OWN))
     ]
     return " ".join([_group(parameters)[1], *settings])
+
+
+def _has_topology(parameters: Parameters) -> bool:
+    """One island has none, whatever is stored under that key."""
+    return bool(parameters.get("islands.count") != 1)
 
 
 def _dates(group: Sequence[Parameters]) -> dict[str, str]:
@@ -108,4 +115,6 @@ def _varies(key: str, configurations: Sequence[Parameters]) -> bool:
     values = [parameters.get(key) for parameters in configurations]
     if key == "objective":  # some algorithms have it among their own keys
         values = list(map(objective_of, configurations))
-    return values.count(values[0]) < len(values)
+    if key == _TOPOLOGY:
+        values = [parameters.get(key) for parameters in filter(_has_topology, configurations)]
+    return any(value != values[0] for value in values)
