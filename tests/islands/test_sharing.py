@@ -18,6 +18,7 @@ from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
 from rcpsp.islands import checkpoint
 from rcpsp.islands.loop import Run
+from rcpsp.islands.result import run_curve
 from rcpsp.islands.settings import Budget, Islands, Settings
 from rcpsp.islands.threads import run_here, search
 from support import CASES
@@ -89,6 +90,20 @@ def test_the_breakout_search_may_take_the_count_past_the_time_for_the_bound(path
     run = Run.start(problem, Hybrid(), Settings(0, Budget(50_000), Islands(8)))
     run_here(problem, Hybrid(), run, 2, after_epoch=lambda run: run.epoch == 30)
     assert run.done
+
+
+@pytest.mark.parametrize(
+    ("count", "schedules"), [(3, 2000), (64, 2000), (1000, 1999), (4096, 2000)]
+)
+def test_the_run_s_curve_claims_no_value_sooner_than_it_was_found(count, schedules):
+    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(schedules), Islands(count))
+    run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings))
+    found, result = list(run.islands[0].trace), run.result(problem)
+    columns = zip(*((row.island, row.schedules, row.best) for row in result.trace), strict=True)
+    curve = list(zip(*run_curve(*columns), strict=True))
+    for spent, best in curve:
+        assert best == min(row.best for row in found if row.schedules <= spent)
+    assert curve[-1] == (schedules, result.makespan)
 
 
 def test_members_stay_in_order_and_no_slot_is_lost():

@@ -136,8 +136,9 @@ def _curves(comparison: Comparison, runs: pd.DataFrame) -> Chart:
         panels.append(panel._replace(title=title))
     caption = (
         "Each island's best value in a typical run: of those that did not stop early, the median "
-        "by improving migrants. A dot is a migrant that improved its island. Under Instances, "
-        "each method's best run on each instance has these curves."
+        "by improving migrants. A dot is a migrant that improved its island. Islands that share a "
+        "population have one curve. Under Instances, each method's best run on each instance has "
+        "these curves."
     )
     names = list(dict.fromkeys(one.name for panel in panels for one in panel.series))
     legend = [name for name in names if name != "migrant"] * (len(names) <= MOST_DRAWN)
