@@ -45,8 +45,11 @@ def stored(folder, outputs):
 
 
 def shown(outputs):
+    """A cell's only output. The kernel may send what was printed in several parts."""
+    if {output.get("name") for output in outputs} in ({"stdout"}, {"stderr"}):
+        return "".join(output.text for output in outputs)
     (output,) = outputs
-    return output.text if output.output_type == "stream" else output.data["text/plain"]
+    return output.data["text/plain"]
 
 
 def test_it_is_stored_without_outputs():
