@@ -42,6 +42,7 @@ from rcpsp.islands.threads import run_here
 from sets import open_files, print_table, run_tables
 
 REPEATS = 3  # a step counts with its shortest time, or the longest island would be an interruption
+CHECKS = 6  # of each measured run, as a virtual core's speed varies by half
 SHORT, LONG = 500_000, 5_000_000
 
 _notes = np.zeros((1_000_000, 3), np.int64)  # stage, seconds, nanoseconds; row 0 counts the others
@@ -179,7 +180,7 @@ def _side_by_side(instance, schedules):
 def _measured(instances, schedules, on_two_cores):
     """The speed-ups of `on_two_cores` and of separate runs, timed in turn with one island."""
     ways = partial(_seconds, islands=1), on_two_cores, _side_by_side
-    seconds = [[way(instance, schedules) for way in ways] for instance in instances * REPEATS]
+    seconds = [[way(instance, schedules) for way in ways] for instance in instances * CHECKS]
     one, *others = np.sum(seconds, axis=0)
     return [one / other for other in others]
 
@@ -254,6 +255,7 @@ def _on_ray(instance, schedules):
     with tempfile.TemporaryDirectory() as folder:
         (run,) = rcpsp.run(instances=[instance], output=folder, **settings).itertuples()
     assert run.cpus == 2
+    time.sleep(2)  # Ray starts spare workers, which would slow what is timed next
     return run.seconds
 
 
