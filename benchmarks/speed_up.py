@@ -75,6 +75,7 @@ class Times(NamedTuple):
     breeding: float
     judging: float
     serial: float
+    joining: float  # what the breeding and judging take longer until all threads are there
 
     @property
     def several(self):
@@ -146,7 +147,9 @@ def _times(instance, schedules, islands):
     tasks, mean = np.min(runs, axis=0)[:-1], np.mean(runs, axis=0)
     tasks *= mean[:-1].sum() / tasks.sum()
     ready = (np.arange(islands) * _joining_seconds(instance)).tolist()
-    return Times(np.mean(one), *_replayed(stages, tasks, ready), mean[-1])
+    at_once = _replayed(stages, tasks, [0.0] * islands)
+    joining = sum(_replayed(stages, tasks, ready)) - sum(at_once)
+    return Times(np.mean(one), *at_once, mean[-1], joining)
 
 
 def _total(instances, schedules, islands):
@@ -166,8 +169,8 @@ def computed():
         parts = (f"{1000 * seconds / len(instances):,.0f}" for seconds in times)
         return cores, f"{schedules:,}", *parts, f"{times.one / times.several:.1f}×"
 
-    cases = [(cores, SHORT, _instances(3)) for cores in (4, 16, 64, 256)]
-    header = ("one island, ms", "breeding", "judging", "serial", "computed speed-up")
+    cases = [(cores, SHORT, _instances(8)) for cores in (4, 16, 64, 256)]
+    header = ("one island, ms", "breeding", "judging", "serial", "joining", "computed speed-up")
     print_table(("cores", "schedules", *header), (row(*case) for case in cases))
 
 
