@@ -78,7 +78,7 @@ def work(_: Path) -> None:
 
 def many(_: Path) -> None:
     layouts = [(count, 5_000_000) for count in (1, 256)]
-    _in_turn(("islands.count", "budget.schedules"), layouts, slice(17, None, 34), seeds=2)
+    _in_turn(("islands.count", "budget.schedules"), layouts, slice(0, None, 17), seeds=1)
 
 
 def cores(_: Path) -> None:
