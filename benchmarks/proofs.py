@@ -42,7 +42,7 @@ def _bound_row(name: str) -> tuple[object, ...]:
         return bound
 
     propagation.prepare(problems[0])
-    with patch("rcpsp.algorithms.hybrid.propagated_bound", timed_bound):
+    with patch("rcpsp.algorithms.hybrid.side_searches.propagated_bound", timed_bound):
         results = [search(problem, Hybrid(), Settings()) for problem in problems]
     share = sum(proving) / sum(result.seconds for result in results)
     raised = [result.lower_bound for result in results]
