@@ -25,9 +25,10 @@ def found_in(folder: Path) -> list[Record]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folders", nargs="*", type=Path, metavar="FOLDER")
-    found = records() + [one for folder in parser.parse_args().folders for one in found_in(folder)]
-    found.sort(key=lambda record: (record.makespan, record.schedules), reverse=True)
-    best = {record.member: record for record in found}
+    found = [one for folder in parser.parse_args().folders for one in found_in(folder)]
+    found = records() + sorted(found, key=lambda record: record.schedules)
+    found.sort(key=lambda record: record.makespan)  # of equal ones, the first stays
+    best = {record.member: record for record in reversed(found)}
     kept = [best[member] for public in SETS.values() for member in public.members if member in best]
     FILE.write_text(to_csv(kept), encoding="utf-8")
     print(f"{len(kept)} records")
