@@ -117,7 +117,7 @@ def test_relaying_ends_if_one_node_would_be_faster(monkeypatch):
         assert [relay.take(node, Bred(b"%d" % node, seconds)) for node in (0, 1)] == [False, True]
         return [turn.broods for turn in relay.next_turns(False)]
 
-    assert [round_of(seconds) for seconds in (0, 0, 60, 0, 0)] == [[[b"1"], [b"0"]]] * 5
+    assert [round_of(seconds) for seconds in (-999, 60, 60, 0)] == [[[b"1"], [b"0"]]] * 4
     assert round_of(0) == [None] and not relay.pays
 
 

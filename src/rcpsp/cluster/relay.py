@@ -7,6 +7,7 @@ to all the others, so the copies stay equal. Whichever ends first stands for all
 
 import time
 from collections import defaultdict, deque
+from statistics import median
 from typing import TYPE_CHECKING
 
 from rcpsp.cluster.messages import Bred, Paused, Relayed
@@ -39,8 +40,8 @@ class Relay:
 
     @property
     def pays(self) -> bool:
-        """False once the largest node alone would have been faster over the last rounds."""
-        return len(self._gains) < TRIAL_EPOCHS or sum(self._gains) > 0
+        """False once the largest node alone would have been faster in most of the last rounds."""
+        return len(self._gains) < TRIAL_EPOCHS or median(self._gains) > 0
 
     def take(self, node: int, answer: Bred | Paused) -> bool:
         """Whether this answer completes the round."""
