@@ -48,7 +48,7 @@ def simulate(ray, workers, instances, *overrides):
     with (
         tempfile.TemporaryDirectory() as folder,
         mock.patch.object(pool, "ray", ray),
-        mock.patch("rcpsp.experiment.session.Connection", lambda _: cluster),
+        mock.patch("rcpsp.experiment.workers.Connection", lambda _: cluster),
     ):
         places = [f"output={folder}/out", f"tracking.uri=sqlite:///{folder}/mlflow.db"]
         with Session(load_config([*places, *overrides])) as session:
