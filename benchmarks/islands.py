@@ -45,9 +45,9 @@ def _print_against_first(names: tuple[str, ...], layouts: list[tuple], runs: pd.
     print_table((*names, *header), map(row, layouts))
 
 
-def _in_turn(names: tuple[str, ...], layouts: list[tuple], sample: slice, seeds: int) -> None:
+def _in_turn(names: tuple[str, ...], layouts: list[tuple], every: int, seeds: int) -> None:
     """Each layout solves an instance before the next is read, so a slow spell reaches all alike."""
-    rows, paths = [], open_files("j120")[sample]
+    rows, paths = [], open_files("j120")[::every]
     rcpsp.solve(paths[0], "algorithm=hybrid", "islands.count=2", "budget.schedules=1000")
     for instance in map(rcpsp.read, paths):
         known = recognise(instance.digest).bounds.best_known
@@ -73,18 +73,18 @@ def topologies(output: Path) -> None:
 
 def work(_: Path) -> None:
     layouts = [(count, 500_000) for count in (1, 16, 64)]
-    _in_turn(("islands.count", "budget.schedules"), layouts, slice(0, None, 12), seeds=2)
+    _in_turn(("islands.count", "budget.schedules"), layouts, every=12, seeds=2)
 
 
 def many(_: Path) -> None:
     layouts = [(count, 5_000_000) for count in (1, 256)]
-    _in_turn(("islands.count", "budget.schedules"), layouts, slice(0, None, 17), seeds=1)
+    _in_turn(("islands.count", "budget.schedules"), layouts, every=17, seeds=1)
 
 
 def cores(_: Path) -> None:
     count = os.cpu_count()
     layouts = [(1, SECONDS), (count, SECONDS), (1, count * SECONDS)]
-    _in_turn(("islands.count", "budget.seconds"), layouts, slice(None), seeds=1)
+    _in_turn(("islands.count", "budget.seconds"), layouts, every=1, seeds=1)
 
 
 def memory(_: Path) -> None:
