@@ -30,7 +30,10 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 """
 
 
-def _print_against_first(names: tuple[str, ...], layouts: list[tuple], runs: pd.DataFrame) -> None:
+def _print_against_first(
+    names: tuple[str, ...], layouts: list[tuple], runs: pd.DataFrame
+) -> pd.Series:
+    """Print a row for each layout. Returns the % over the best known by layout and instance."""
     means = runs.groupby([*names, "instance"]).over_known.mean()
     by_layout = runs.groupby(list(names))
 
@@ -43,9 +46,10 @@ def _print_against_first(names: tuple[str, ...], layouts: list[tuple], runs: pd.
 
     header = ("% over best known", "against the first, ± s.e.", "seconds", "schedules", "CPU time")
     print_table((*names, *header), map(row, layouts))
+    return means
 
 
-def _in_turn(names: tuple[str, ...], layouts: list[tuple], every: int, seeds: int) -> None:
+def _in_turn(names: tuple[str, ...], layouts: list[tuple], every: int, seeds: int) -> pd.Series:
     """Each layout solves an instance before the next is read, so a slow spell reaches all alike."""
     rows, paths = [], open_files("j120")[::every]
     rcpsp.solve(paths[0], "algorithm=hybrid", "islands.count=2", "budget.schedules=1000")
@@ -58,7 +62,7 @@ def _in_turn(names: tuple[str, ...], layouts: list[tuple], every: int, seeds: in
                 effort = result.seconds, result.schedules, time.process_time() - began
                 rows.append((*layout, instance.name, percent_over(result.makespan, known), *effort))
     columns = [*names, "instance", "over_known", "seconds", "schedules", "cpu"]
-    _print_against_first(names, layouts, pd.DataFrame(rows, columns=columns))
+    return _print_against_first(names, layouts, pd.DataFrame(rows, columns=columns))
 
 
 def topologies(output: Path) -> None:
@@ -84,7 +88,11 @@ def many(_: Path) -> None:
 def cores(_: Path) -> None:
     count = os.cpu_count()
     layouts = [(1, SECONDS), (count, SECONDS), (1, count * SECONDS)]
-    _in_turn(("islands.count", "budget.seconds"), layouts, every=1, seeds=1)
+    means = _in_turn(("islands.count", "budget.seconds"), layouts, every=1, seeds=5)
+    by_cores, by_time = (means[layouts[0]] - means[layout] for layout in layouts[1:])
+    share = by_cores.mean() / by_time.mean()
+    error = (by_cores - share * by_time).sem() / by_time.mean()  # of a ratio, by the delta method
+    print(f"The cores gain {share:.2f} ± {error:.2f} of what the time does.")
 
 
 def memory(_: Path) -> None:

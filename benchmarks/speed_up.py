@@ -112,7 +112,7 @@ def _joining_seconds(instance):
         times.append(time.perf_counter())
         call_helper(crew, thread)
 
-    def idle(*_):
+    def idle(*_, **__):
         time.sleep(0.2)
         raise TimeoutError
 

@@ -32,6 +32,16 @@ def record(result):
     return result.schedule, result.schedules, result.lower_bound, *rows
 
 
+def assert_in_order(population):
+    """Each slot is free or has a member, no newcomer waits, and the fittest members come first."""
+    counters = population.counters[0]
+    free = population.free[: counters["free"]]
+    assert sorted([*members_of(population), *free]) == list(range(len(population.born)))
+    assert population.born.max() <= counters["children"]
+    for side, size in enumerate(population.size):
+        assert (np.diff(population.fitness[population.slots[side, :size]]) >= 0).all()
+
+
 @pytest.mark.parametrize(
     ("islands", "shares", "topology"),
     [
@@ -109,11 +119,28 @@ def test_the_run_s_curve_claims_no_value_sooner_than_it_was_found(count, schedul
 def test_members_stay_in_order_and_no_slot_is_lost():
     problem, settings = Problem(INSTANCE, False), Settings(0, Budget(20_000), Islands(16))
     run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings), 2)
-    population = Population(**run.islands[0].state)
-    free = population.free[: population.counters[0]["free"]]
-    assert sorted([*members_of(population), *free]) == list(range(len(population.born)))
-    for side, size in enumerate(population.size):
-        assert (np.diff(population.fitness[population.slots[side, :size]]) >= 0).all()
+    assert_in_order(Population(**run.islands[0].state))
+
+
+@pytest.mark.parametrize("cores", [1, 2, 5])
+def test_under_a_time_budget_a_round_that_began_ahead_is_merged_and_counted(cores, monkeypatch):
+    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(seconds=3600), Islands(5))
+    run, lead, ahead = Run.start(problem, Hybrid(), settings), sharing.Crew.lead, []
+
+    def noted(crew, *arguments, **keywords):
+        result = lead(crew, *arguments, **keywords)
+        ahead.append(crew.is_breeding)
+        return result
+
+    monkeypatch.setattr(sharing.Crew, "lead", noted)
+    monkeypatch.setattr(hybrid, "_SHARED_EPOCH_SECONDS", 0.05)
+    while ahead.count(True) < 20:
+        run_here(problem, Hybrid(), run, cores, after_epoch=lambda _: True)
+        assert not run.done
+        if state := run.islands[0].state:
+            assert state["counters"][0]["spent"] == run.islands[0].spent and not any(ahead[-1:])
+            assert_in_order(Population(**state))
+    assert rcpsp.verify(INSTANCE, run.result(problem).schedule) == []
 
 
 def test_its_state_hardly_grows_with_the_islands():

@@ -38,6 +38,7 @@ from rcpsp.uncertainty.problem import UncertainProblem
 
 _BATCH_PLACEMENTS = 1_000_000
 _SHARED_EPOCH_SECONDS = 1.0  # after which the run may be saved; it has no effect on the search
+_BATCHES_TO_SPARE = 3  # before the time is up, for a round to begin ahead of its batch
 _RESORT_INTERVAL = 0.1  # of the budget, between two tries of the last resort
 
 
@@ -177,6 +178,9 @@ class Hybrid:
         timed, until = epoch.plan.total_seconds < math.inf, epoch.clock + _SHARED_EPOCH_SECONDS
         sort_members(population)
         turns = breakout.turns_in(epoch, state, schedules, team)
+        # Helpers may breed while this loop runs, if it leaves the population alone. Under a budget
+        # of schedules they wait, or the result would depend on where the batches end.
+        may_overlap, clock = epoch.budget == math.inf and len(team.threads) == 1 and not turns, 0.0
         with crew.at_work():
             for size in self._batch_sizes(epoch, population, len(team.threads)):
                 # The clock counts as all nodes saw it in the last round.
@@ -193,10 +197,15 @@ class Hybrid:
                     found = turns.search(longest)
                 else:  # without a schedule, the last resort may be due after any round
                     pause = epoch.spent if cost is None else epoch.spent + min(size, turn) - 1
-                    run_batch(crew.lead, epoch, population, min(pause, due), longest=longest)
+                    last, clock = clock, epoch.clock
+                    in_time = epoch.seconds_left > _BATCHES_TO_SPARE * (clock - last)
+                    lead = partial(crew.lead, ahead=may_overlap and in_time and cost is not None)
+                    run_batch(lead, epoch, population, min(pause, due), longest=longest)
                     continue
                 take_in(epoch, context, population, found)
                 sort_members(population)
+            if crew.is_breeding:
+                run_batch(crew.lead, epoch, population, 0)
 
     def _batch_sizes(self, epoch: Epoch, population: Population, nodes: int = 1) -> Iterator[int]:
         """The schedules of each call of the kernel.

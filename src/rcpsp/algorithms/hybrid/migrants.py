@@ -4,7 +4,13 @@ import numpy as np
 
 from rcpsp.algorithms.epoch import Epoch, Replacement
 from rcpsp.algorithms.hybrid.batches import decode_as_child
-from rcpsp.algorithms.hybrid.population import MEMBER_FIELDS, Context, Population, members_of
+from rcpsp.algorithms.hybrid.population import (
+    MEMBER_FIELDS,
+    Context,
+    Population,
+    members_of,
+    members_since,
+)
 from rcpsp.algorithms.hybrid.selection import JOINED, admit, may_join, next_slot
 from rcpsp.algorithms.island import Arrays, Migrant
 from rcpsp.decoding.network import Indices, Rows
@@ -37,7 +43,7 @@ def receive_list(epoch: Epoch, context: Context, population: Population, rows: R
     if not epoch.replacement:
         before = population.fitness.copy()
         decode_as_child(epoch, context, population, rows)
-        return bool((population.fitness != before)[members_of(population)].any())
+        return len(members_since(population, before)) > 0
     # The child is made in an empty population, and migrates from there.
     own = (*MEMBER_FIELDS, "rank", "born", "side", "slots", "free", "size", "worst")
     apart = population._replace(**{name: getattr(population, name).copy() for name in own})

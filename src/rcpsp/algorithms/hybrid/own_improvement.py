@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rcpsp.algorithms.epoch import Epoch
 from rcpsp.algorithms.ga import steps
 from rcpsp.algorithms.hybrid.batches import Search, decode_as_child, run_batch
-from rcpsp.algorithms.hybrid.population import Context, Population, members_of
+from rcpsp.algorithms.hybrid.population import Context, Population, members_since
 from rcpsp.algorithms.parts import Part
 from rcpsp.decoding.network import ACTIVITY, NEVER, ROW_ACTIVITY, ROW_MODE, ROW_START, Whole
 
@@ -42,8 +42,7 @@ def _improved_lists(
 
     Returns the lists that became shorter, or changed and became no longer.
     """
-    slots = members_of(population)
-    slots = slots[population.fitness[slots] != before[slots]]
+    slots = members_since(population, before)
     slots = slots[np.argsort(population.fitness[slots], kind="stable")][: epoch.left]
     lists = np.array([_forward_list(epoch, population, slot) for slot in slots.tolist()])
     if not len(lists):

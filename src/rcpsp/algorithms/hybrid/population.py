@@ -235,6 +235,12 @@ def members_of(population: Population) -> Indices:
     return np.concatenate([population.slots[side, : population.size[side]] for side in (0, 1)])
 
 
+def members_since(population: Population, before: NDArray[np.float64]) -> Indices:
+    """The slots of the members that have joined since `before` was a copy of the fitness."""
+    slots = members_of(population)
+    return slots[population.fitness[slots] != before[slots]]
+
+
 def new_scratch(context: Context, population: Population) -> Scratch:
     network = context.network
     offspring = new_offspring(context, population)

@@ -36,7 +36,7 @@ from rcpsp.jit.threads import Board, all_finished, call_c, claim, finish, is_clo
 
 BETWEEN, BREEDING, BRED, JUDGING = range(4)  # the stages of a round
 _IDLE_LOOKS = 30_000  # at an empty board, about ten milliseconds, before a helper takes a rest
-_PORTIONS, _LEAST_PORTION = 32, 8.0  # in a quota; schedules
+_LEAST_PORTION = 8  # schedules
 _PASSES = 2.5  # of a first member, on average
 
 ROUND = np.dtype(
@@ -46,9 +46,10 @@ ROUND = np.dtype(
         ("first", "i8"),  # of those that this process runs
         ("end", "i8"),
         ("quota", "f8"),  # schedules, after which an island begins no other child
-        ("portion", "f8"),  # under a time budget alone: what an island takes of all quotas at once
+        ("portions", "i8"),  # of a quota, which any island may take; 0 if each keeps to its own
         ("total", "i8"),  # the count that all islands together never go above
         ("progress", "f8"),
+        ("ahead", "?"),  # the leader begins one more round before it returns to Python
         ("rows", "i8"),  # in the log
         ("best", "i8"),  # these two are as in `Log`
         ("next_row", "f8"),
@@ -158,9 +159,24 @@ def _begin_round(shared: Shared, batch: Batch, progress: float) -> None:
     now.first = now.islands * shared.threads_before // shared.threads_in_all
     now.end = now.islands * (shared.threads_before + shared.threads_here) // shared.threads_in_all
     if batch.total == np.inf:  # then a faster core may do more, so that none waits for a slower one
-        now.portion = max(min(now.quota, _LEAST_PORTION), now.quota / _PORTIONS)
-        post(shared.portions, int64((now.end - now.first) * now.quota / now.portion + 0.5))
+        now.portions = 1
+        while _LEAST_PORTION << now.portions <= now.quota:
+            now.portions += 1
+        post(shared.portions, (now.end - now.first) * now.portions)
     post(shared.board, now.end - now.first)
+
+
+@inlined
+def _next_portion(shared: Shared) -> float:
+    """Claim some of the round's schedules, and return how many; or 0 if none are left.
+
+    Each quota goes as a half, a quarter and so on, with the last size twice. So there are few calls
+    of `evolve`, and the cores still end together.
+    """
+    now, task = shared.round[0], claim(shared.portions)
+    if task < 0:
+        return 0.0
+    return now.quota / (1 << now.portions - max(1, task // (now.end - now.first)))
 
 
 @inlined
@@ -213,11 +229,12 @@ def _lead(
     due = now.rows + 1 == len(log.rows) or (
         changed and is_polishing(context.params, population, progress)
     )
-    over = counters.makespan <= batch.target or counters.spent + 1 > batch.limit
-    if due or over or counters.spent > batch.pause:
+    if counters.makespan <= batch.target or counters.spent + 1 > batch.limit:
         return False
-    _begin_round(shared, batch, progress)
-    return True
+    stays = not due and counters.spent <= batch.pause
+    if stays or now.ahead:
+        _begin_round(shared, batch, progress)
+    return stays
 
 
 @inner
@@ -269,12 +286,12 @@ def work(
         if index < 0:
             break
         limit = _begin_island(common, own, index)
-        while not now.portion or claim(common.portions) >= 0:
-            pause = own.island.counters[0].spent + (now.portion or now.quota) - 1
+        schedules = _next_portion(common) if now.portions else now.quota
+        while schedules:
+            pause = own.island.counters[0].spent + schedules - 1
             limits = Batch(pause, limit, np.inf, now.progress, counters.target, True, 0, np.inf)
             _call_evolve(common.evolve, (context, seat.island, scratch, limits, silent))
-            if not now.portion:
-                break
+            schedules = _next_portion(common)
         _end_island(common, own, index)
         finish(common.board)
     if own.leads:

@@ -14,7 +14,7 @@ from rcpsp.algorithms.hybrid.evolution import Batch, evolve
 from rcpsp.algorithms.hybrid.log import Log, new_log
 from rcpsp.algorithms.hybrid.merging import new_broods
 from rcpsp.algorithms.hybrid.population import MEMBER_FIELDS, Context, Population, Scratch
-from rcpsp.algorithms.hybrid.rounds import BRED, ROUND, Seat, Shared, work
+from rcpsp.algorithms.hybrid.rounds import BRED, BREEDING, ROUND, Seat, Shared, work
 from rcpsp.algorithms.hybrid.setup import Layout
 from rcpsp.algorithms.island import Team
 from rcpsp.algorithms.parts import Part
@@ -93,9 +93,17 @@ class Crew:
             finally:
                 self._close()
 
-    def lead(self, batch: Batch, log: Log) -> tuple[bool, int]:
-        """Run a batch of rounds, or one if there are other nodes. The result is `evolve`'s."""
-        self._agreed = batch.progress
+    @property
+    def is_breeding(self) -> bool:
+        """Whether the helpers are `ahead` in a round, in which the population must not change."""
+        return bool(self._shared.round[0]["stage"] == BREEDING)
+
+    def lead(self, batch: Batch, log: Log, ahead: bool = False) -> tuple[bool, int]:
+        """Run a batch of rounds, or one if there are other nodes. The result is `evolve`'s.
+
+        With `ahead`, the helpers go on with the next round, which the next call ends.
+        """
+        self._agreed, self._shared.round["ahead"] = batch.progress, ahead
         result = self._call(batch, log)
         if self._shared.round[0]["stage"] == BRED:
             self._exchange()
