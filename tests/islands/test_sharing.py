@@ -122,17 +122,24 @@ def test_members_stay_in_order_and_no_slot_is_lost():
     assert_in_order(Population(**run.islands[0].state))
 
 
-@pytest.mark.parametrize("cores", [1, 2, 5])
-def test_under_a_time_budget_a_round_that_began_ahead_is_merged_and_counted(cores, monkeypatch):
-    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(seconds=3600), Islands(5))
-    run, lead, ahead = Run.start(problem, Hybrid(), settings), sharing.Crew.lead, []
+@pytest.fixture
+def ahead(monkeypatch):
+    """For each batch, whether the helpers had a round to go on with after it."""
+    lead, notes = sharing.Crew.lead, []
 
     def noted(crew, *arguments, **keywords):
         result = lead(crew, *arguments, **keywords)
-        ahead.append(crew.is_breeding)
+        notes.append(crew.is_breeding)
         return result
 
     monkeypatch.setattr(sharing.Crew, "lead", noted)
+    return notes
+
+
+@pytest.mark.parametrize("cores", [1, 2, 5])
+def test_a_round_that_began_ahead_is_merged_and_counted_before_a_save(cores, ahead, monkeypatch):
+    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(seconds=3600), Islands(5))
+    run = Run.start(problem, Hybrid(), settings)
     monkeypatch.setattr(hybrid, "_SHARED_EPOCH_SECONDS", 0.05)
     while ahead.count(True) < 20:
         run_here(problem, Hybrid(), run, cores, after_epoch=lambda _: True)
@@ -141,6 +148,15 @@ def test_under_a_time_budget_a_round_that_began_ahead_is_merged_and_counted(core
             assert state["counters"][0]["spent"] == run.islands[0].spent and not any(ahead[-1:])
             assert_in_order(Population(**state))
     assert rcpsp.verify(INSTANCE, run.result(problem).schedule) == []
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "budget"),
+    [(Hybrid(), Budget(20_000, 3600)), (Hybrid(mutation="swap"), Budget(seconds=0.3))],
+)
+def test_no_round_begins_ahead_with_a_count_or_an_operator(algorithm, budget, ahead):
+    search(Problem(INSTANCE, False), algorithm, Settings(0, budget, Islands(2)), 2)
+    assert ahead and not any(ahead)
 
 
 def test_its_state_hardly_grows_with_the_islands():

@@ -179,8 +179,10 @@ class Hybrid:
         sort_members(population)
         turns = breakout.turns_in(epoch, state, schedules, team)
         # Helpers may breed while this loop runs, if it leaves the population alone. Under a budget
-        # of schedules they wait, or the result would depend on where the batches end.
-        may_overlap, clock = epoch.budget == math.inf and len(team.threads) == 1 and not turns, 0.0
+        # of schedules they wait, or the result would depend on where the batches end. So they do
+        # with a user's operator, as one more round might then end long after the time is up.
+        waits = epoch.budget < math.inf or len(team.threads) > 1 or turns or self._plugged
+        clock = 0.0
         with crew.at_work():
             for size in self._batch_sizes(epoch, population, len(team.threads)):
                 # The clock counts as all nodes saw it in the last round.
@@ -199,7 +201,7 @@ class Hybrid:
                     pause = epoch.spent if cost is None else epoch.spent + min(size, turn) - 1
                     last, clock = clock, epoch.clock
                     in_time = epoch.seconds_left > _BATCHES_TO_SPARE * (clock - last)
-                    lead = partial(crew.lead, ahead=may_overlap and in_time and cost is not None)
+                    lead = partial(crew.lead, ahead=in_time and not waits and cost is not None)
                     run_batch(lead, epoch, population, min(pause, due), longest=longest)
                     continue
                 take_in(epoch, context, population, found)
