@@ -4,6 +4,7 @@ topologies  against one island at 50,000 schedules in all
 work        the CPU time and quality of 16 and 64 islands on all cores, at 500,000
 many        the same of 256 islands, at 5,000,000
 cores       against one core at equal time
+pace        their schedules in that time, against those of a separate run on each core
 memory      the peak of a process, by its islands
 """
 
@@ -11,6 +12,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -95,6 +97,23 @@ def cores(_: Path) -> None:
     print(f"The cores gain {share:.2f} ± {error:.2f} of what the time does.")
 
 
+def pace(_: Path) -> None:
+    count, instances = os.cpu_count(), list(map(rcpsp.read, open_files("j120")[::2]))
+
+    def made(instance: rcpsp.Instance, islands: int = 1) -> int:
+        settings = {"islands.count": islands, "budget.seconds": SECONDS}
+        return rcpsp.solve(instance, algorithm="hybrid", **settings).schedules
+
+    made(instances[0], count)
+    with ThreadPoolExecutor(count) as pool:
+        rows = [
+            (made(one), made(one, count), sum(pool.map(made, [one] * count))) for one in instances
+        ]
+    one, shared, separate = map(sum, zip(*rows, strict=True))
+    ratios = (f"{ratio:.2f}×" for ratio in (shared / one, separate / one, shared / separate))
+    print_table(("islands", "separate runs", "islands against separate runs"), [tuple(ratios)])
+
+
 def memory(_: Path) -> None:
     counts = (1, 16, 256, 4096)
 
@@ -108,4 +127,4 @@ def memory(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, topologies, work, many, cores, memory, stored=True)
+    run_tables(__doc__, topologies, work, many, cores, pace, memory, stored=True)
