@@ -143,7 +143,7 @@ def test_a_round_that_began_ahead_is_merged_and_counted_before_a_save(cores, ahe
     monkeypatch.setattr(hybrid, "_SHARED_EPOCH_SECONDS", 0.05)
     while ahead.count(True) < 20:
         run_here(problem, Hybrid(), run, cores, after_epoch=lambda _: True)
-        assert not run.done
+        assert not run.done and run.epoch < 500
         if state := run.islands[0].state:
             assert state["counters"][0]["spent"] == run.islands[0].spent and not any(ahead[-1:])
             assert_in_order(Population(**state))

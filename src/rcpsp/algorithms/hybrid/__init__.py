@@ -178,9 +178,9 @@ class Hybrid:
         timed, until = epoch.plan.total_seconds < math.inf, epoch.clock + _SHARED_EPOCH_SECONDS
         sort_members(population)
         turns = breakout.turns_in(epoch, state, schedules, team)
-        # Helpers may breed while this loop runs, if it leaves the population alone. Under a budget
-        # of schedules they wait, or the result would depend on where the batches end. So they do
-        # with a user's operator, as one more round might then end long after the time is up.
+        # Helpers breed while this loop runs, unless other nodes or searches change the population.
+        # They also wait under a budget of schedules, or the result would depend on where batches
+        # end, and with a user's operator, as one more round might end long after the time is up.
         waits = epoch.budget < math.inf or len(team.threads) > 1 or turns or self._plugged
         clock = 0.0
         with crew.at_work():
