@@ -12,7 +12,7 @@ from rcpsp import InputError
 from rcpsp.algorithms import hybrid
 from rcpsp.algorithms.hybrid import Hybrid, sharing
 from rcpsp.algorithms.hybrid.batches import run_batch
-from rcpsp.algorithms.hybrid.population import Population, members_of
+from rcpsp.algorithms.hybrid.population import FARTHEST, Population, members_of
 from rcpsp.algorithms.island import Team
 from rcpsp.decoding.problem import Problem
 from rcpsp.io.generator import generate
@@ -33,11 +33,11 @@ def record(result):
 
 
 def assert_in_order(population):
-    """Each slot is free or has a member, no newcomer waits, and the fittest members come first."""
+    """Each slot is free or has a member, no round is under way, and the fittest come first."""
     counters = population.counters[0]
     free = population.free[: counters["free"]]
     assert sorted([*members_of(population), *free]) == list(range(len(population.born)))
-    assert population.born.max() <= counters["children"]
+    assert population.born.max() <= counters["children"] and not population.beaten.any()
     for side, size in enumerate(population.size):
         assert (np.diff(population.fitness[population.slots[side, :size]]) >= 0).all()
 
@@ -120,6 +120,19 @@ def test_members_stay_in_order_and_no_slot_is_lost():
     problem, settings = Problem(INSTANCE, False), Settings(0, Budget(20_000), Islands(16))
     run = run_here(problem, Hybrid(), Run.start(problem, Hybrid(), settings), 2)
     assert_in_order(Population(**run.islands[0].state))
+
+
+@pytest.mark.parametrize("count", [2, 16])
+def test_no_child_has_a_neighbour_after_the_merge(count):
+    """It replaced those that its island saw, and of two islands' newcomers only one stays."""
+    problem, settings = Problem(INSTANCE, False), Settings(0, Budget(20_000), Islands(count))
+    run = run_here(problem, Hybrid(population=300), Run.start(problem, Hybrid(), settings), 2)
+    population = Population(**run.islands[0].state)
+    radius = population.counters[0]["radius"]
+    for side, size in enumerate(population.size):
+        signatures = population.signature[population.slots[side, :size]].astype(int)
+        distances = np.minimum(abs(signatures[:, None] - signatures), FARTHEST).sum(axis=2)
+        assert size > 10 and distances[np.triu_indices(size, 1)].min() > radius > 0
 
 
 @pytest.fixture

@@ -178,11 +178,7 @@ class Hybrid:
         timed, until = epoch.plan.total_seconds < math.inf, epoch.clock + _SHARED_EPOCH_SECONDS
         sort_members(population)
         turns = breakout.turns_in(epoch, state, schedules, team)
-        # Helpers breed while this loop runs, unless other nodes or searches change the population.
-        # They also wait under a budget of schedules, or the result would depend on where batches
-        # end, and with a user's operator, as one more round might end long after the time is up.
-        waits = epoch.budget < math.inf or len(team.threads) > 1 or turns or self._plugged
-        clock = 0.0
+        may_go_ahead, clock = self._may_breed_ahead(epoch, team) and not turns, 0.0
         with crew.at_work():
             for size in self._batch_sizes(epoch, population, len(team.threads)):
                 # The clock counts as all nodes saw it in the last round.
@@ -201,13 +197,22 @@ class Hybrid:
                     pause = epoch.spent if cost is None else epoch.spent + min(size, turn) - 1
                     last, clock = clock, epoch.clock
                     in_time = epoch.seconds_left > _BATCHES_TO_SPARE * (clock - last)
-                    lead = partial(crew.lead, ahead=in_time and not waits and cost is not None)
+                    lead = partial(crew.lead, ahead=may_go_ahead and in_time and cost is not None)
                     run_batch(lead, epoch, population, min(pause, due), longest=longest)
                     continue
                 take_in(epoch, context, population, found)
                 sort_members(population)
             if crew.is_breeding:
                 run_batch(crew.lead, epoch, population, 0)
+
+    def _may_breed_ahead(self, epoch: Epoch, team: Team) -> bool:
+        """Whether the helpers may go on with a round while the leader is between two batches.
+
+        Under a budget of schedules, the result would depend on where batches end. Other nodes
+        change the population meanwhile. A round with a user's operator may end long after the time
+        is up.
+        """
+        return epoch.budget == math.inf and len(team.threads) == 1 and not self._plugged
 
     def _batch_sizes(self, epoch: Epoch, population: Population, nodes: int = 1) -> Iterator[int]:
         """The schedules of each call of the kernel.

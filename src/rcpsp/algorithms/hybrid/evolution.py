@@ -20,7 +20,7 @@ from rcpsp.algorithms.hybrid.breeding import (
     make_child,
 )
 from rcpsp.algorithms.hybrid.improvement import decode_and_improve
-from rcpsp.algorithms.hybrid.log import Log, write_row
+from rcpsp.algorithms.hybrid.log import Log, write_row, write_row_if_due
 from rcpsp.algorithms.hybrid.population import Context, Parameters, Population, Scratch
 from rcpsp.algorithms.hybrid.selection import mean_distance, remove
 from rcpsp.decoding.network import GROUP
@@ -133,10 +133,7 @@ def _evolve(
     if not given:
         copy_modes(offspring.modes, nonrenewables.affordable)
     while True:
-        improved = counters.pieces > 0 and counters.makespan < best
-        if improved or counters.spent > next_row:
-            best = counters.makespan if improved else best
-            next_row, rows = write_row(population, log, rows, best), rows + 1
+        rows, best, next_row = write_row_if_due(population, log, rows, best, next_row)
         progress = max(batch.progress, counters.spent / batch.total)
         polish, paused = is_polishing(params, population, progress), counters.pieces > activities
         retry = paused and -counters.patience < params.retries * activities

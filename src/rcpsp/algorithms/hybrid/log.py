@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.population import Population
 from rcpsp.algorithms.island import TRACE_SPACING
-from rcpsp.jit.compiling import seldom
+from rcpsp.jit.compiling import inlined, seldom
 
 _ROWS = 32
 
@@ -53,3 +53,19 @@ def write_row(population: Population, log: Log, row: int, best: int) -> float:
     log.rows[row, 3] = total / valid if valid else np.nan
     log.rows[row, 4], log.rows[row, 5] = counters.rounds, counters.finder
     return np.floor(schedules * TRACE_SPACING)
+
+
+@inlined
+def write_row_if_due(
+    population: Population, log: Log, rows: int, best: int, next_row: float
+) -> tuple[int, int, float]:
+    """Add a row for a new best schedule, or for a count above `next_row`.
+
+    Returns its last three arguments as they are after that.
+    """
+    counters = population.counters[0]
+    improved = counters.pieces > 0 and counters.makespan < best
+    if improved or counters.spent > next_row:
+        best = counters.makespan if improved else best
+        next_row, rows = write_row(population, log, rows, best), rows + 1
+    return rows, best, next_row

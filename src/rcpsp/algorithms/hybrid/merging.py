@@ -1,8 +1,8 @@
 """The end of a round: what the islands bred joins the population that they share.
 
-An island has judged each of its newcomers against the population as it was. So it only remains to
-settle clashes among the newcomers, and to find the members that they replace. Threads share that
-work. What one thread must do alone moves no list and measures no distance.
+An island has judged each of its newcomers against the population as it was, and has marked the
+members that they replace. So it only remains to settle clashes among the newcomers. Threads share
+that work. What one thread must do alone moves no list and measures no distance.
 """
 
 from typing import Annotated, NamedTuple
@@ -28,7 +28,6 @@ class Broods(NamedTuple):
     newcomers: NDArray[np.uint32]  # [side]: their slots
     fitness: NDArray[np.float64]  # [side]: theirs
     ordered: NDArray[np.uint32]  # [side]: their slots, the fittest first
-    beaten: NDArray[np.bool_]  # [slot]: by a fitter newcomer within the radius
     merged: NDArray[np.uint32]  # slots
 
 
@@ -43,7 +42,6 @@ def new_broods(population: Population, islands: int, threads: int) -> Broods:
         newcomers=np.zeros((2, slots + 1), np.uint32),
         fitness=np.zeros((2, slots + 1), np.float64),
         ordered=np.zeros((2, slots + GROUP), np.uint32),
-        beaten=np.zeros(slots, np.bool_),
         merged=np.zeros(population.slots.shape[1], np.uint32),
     )
 
@@ -69,7 +67,7 @@ def list_newcomers(population: Population, broods: Broods) -> None:
 
 @inlined
 def _judge(population: Population, broods: Broods, side: int, index: int, rivals: Indices) -> None:
-    """Find a newcomer's place among the others, and whether it is beaten or whom it beats."""
+    """Find a newcomer's place among the others, and whether a fitter one is its neighbour."""
     slots, fitness = broods.newcomers[side], broods.fitness[side]
     slot, own, fitter = slots[index], fitness[index], uint64(0)
     for other in range(uint64(index)):
@@ -78,19 +76,7 @@ def _judge(population: Population, broods: Broods, side: int, index: int, rivals
         rivals[fitter], fitter = slots[other], fitter + uint64(fitness[other] < own)
     broods.ordered[side, fitter], count = slot, int64(fitter)
     if next_neighbour(population, slot, rivals, 0, count)[0] < count:
-        broods.beaten[slot] = True
-        return
-    members, size = population.slots[side], population.size[side]
-    place, above = 0, size
-    while place < above:
-        middle = (place + above) // 2
-        worse = population.fitness[members[middle]] > own
-        place, above = place if worse else middle + 1, middle if worse else above
-    while True:
-        place = next_neighbour(population, slot, members, place, size)[0]
-        if place >= size:
-            return
-        broods.beaten[members[place]], place = True, place + 1
+        population.beaten[slot] = True
 
 
 @inner
@@ -127,9 +113,9 @@ def merge_side(population: Population, broods: Broods, side: int) -> None:
             slot, old = members[old], old + uint64(1)
         else:
             slot, new = newcomers[new], new + uint64(1)
-        stays = (kept < limit) & (~broods.beaten[slot] | (kept + left <= FEWEST))
+        stays = (kept < limit) & (~population.beaten[slot] | (kept + left <= FEWEST))
         merged[uint64(kept)] = population.free[uint64(free)] = slot
-        kept, free, broods.beaten[slot] = kept + stays, free + 1 - stays, False
+        kept, free, population.beaten[slot] = kept + stays, free + 1 - stays, False
     copy(members, merged[:kept])
     population.size[side], population.worst[side], counters.free = kept, max(0, kept - 1), free
 

@@ -122,6 +122,7 @@ class Population(NamedTuple):
     worn: NDArray[np.int64]  # [slot]: its steps of wear on this island, for others to learn of
     born: NDArray[np.int64]  # [slot]: the count of children at that time
     side: NDArray[np.uint8]  # [slot]
+    beaten: NDArray[np.bool_]  # [slot]: it is to leave a shared population when the round ends
     incumbent: Decoded  # the best schedule
     incumbent_modes: Modes
     rng: Rng
@@ -223,6 +224,7 @@ def new_population(network: Network, size: int, seed: int, spare: int = 1) -> Po
         worn=np.zeros(slots, np.int64),
         born=np.zeros(slots, np.int64),
         side=np.zeros(slots, np.uint8),
+        beaten=np.zeros(slots, np.bool_),
         incumbent=np.zeros((room, 4), np.uint32),
         incumbent_modes=np.zeros(count, np.uint32),
         rng=new_rng(seed),

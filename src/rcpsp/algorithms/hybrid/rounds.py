@@ -1,8 +1,8 @@
 """The kernel of islands that share one population. It goes in *rounds*.
 
 In a round each island searches as if it were alone, on its own copy of the population's slot
-numbers. The members themselves are not copied: nothing changes them during a round, and each island
-puts its newcomers into free slots of its own. An island keeps nothing from round to round, and its
+numbers. The members themselves are not copied: an island only marks those that it drops, and puts
+its newcomers into free slots of its own. An island keeps nothing from round to round, and its
 random numbers follow from the population's. So it does not matter which thread runs it.
 
 Every thread runs this kernel. The first *leads*: it also does what comes between the islands' work.
@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from rcpsp.algorithms.hybrid.evolution import Batch, is_polishing, narrow
-from rcpsp.algorithms.hybrid.log import Log, write_row
+from rcpsp.algorithms.hybrid.log import Log, write_row, write_row_if_due
 from rcpsp.algorithms.hybrid.merging import (
     Broods,
     copy,
@@ -218,10 +218,9 @@ def _lead(
         return True
     if now.stage == JUDGING:
         _end_round(context, shared, batch)
-        improved = counters.pieces > 0 and counters.makespan < now.best
-        if improved or counters.spent > now.next_row:
-            now.best = counters.makespan if improved else now.best
-            now.next_row, now.rows = write_row(population, log, now.rows, now.best), now.rows + 1
+        now.rows, now.best, now.next_row = write_row_if_due(
+            population, log, now.rows, now.best, now.next_row
+        )
         now.stage = BETWEEN
         return alone
     progress = max(batch.progress, counters.spent / batch.total)

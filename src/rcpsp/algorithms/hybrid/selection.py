@@ -132,11 +132,14 @@ def write_signature(
 
 @inlined
 def remove(population: Population, side: int, place: int) -> None:
-    """Take a member out. Its slot becomes free, unless other islands have the member too."""
+    """Take a member out. If other islands have it too, its slot is kept until the round ends."""
     slots, counters = population.slots[side], population.counters[0]
     population.size[side] = last = population.size[side] - 1
-    population.free[counters.free], slots[place] = slots[place], slots[last]
-    counters.free += population.born[population.free[counters.free]] >= counters.own_since
+    slot, slots[place] = slots[place], slots[last]
+    if population.born[slot] >= counters.own_since:
+        population.free[counters.free], counters.free = slot, counters.free + 1
+    else:
+        population.beaten[slot] = True
 
 
 @inlined

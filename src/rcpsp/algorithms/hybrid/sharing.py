@@ -41,6 +41,7 @@ class _Brood(NamedTuple):
     progress: float
     newcomers: NDArray[np.uint32]  # slots
     members: dict[str, NDArray[Any]]  # their rows
+    beaten: NDArray[np.intp]  # the slots of the members that they replace
     counters: NDArray[np.void]
     worn: NDArray[np.int64]
     best: int  # the first of the islands with the best incumbent
@@ -156,6 +157,7 @@ class Crew:
         if broods is None:
             self.recalled = True
             self._shared.population.born[self._newcomers()] = 0
+            self._shared.population.beaten[:] = False
         for brood in broods or ():
             self._take(brood)
 
@@ -174,7 +176,8 @@ class Crew:
         scores = counters[["makespan", "pieces", "backward"]].tolist()
         best = islands.start + scores.index(min(scores)) if scores else islands.start
         incumbent = broods.incumbent[best], broods.incumbent_modes[best]
-        return _Brood(islands, self._agreed, slots, members, counters, worn, best, *incumbent)
+        changes = slots, members, np.flatnonzero(population.beaten)
+        return _Brood(islands, self._agreed, *changes, counters, worn, best, *incumbent)
 
     def _take(self, brood: _Brood) -> None:
         population, broods = self._shared[:2]
@@ -182,6 +185,7 @@ class Crew:
         for name, rows in brood.members.items():
             getattr(population, name)[brood.newcomers] = rows
         population.rank[brood.newcomers] = brood.members["fitness"]
+        population.beaten[brood.beaten] = True
         broods.counters[brood.islands] = brood.counters
         broods.worn[0] += brood.worn
         if len(brood.counters):
