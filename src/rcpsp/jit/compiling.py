@@ -229,6 +229,7 @@ def ensure_compiled(function: Any, *arguments: Any) -> Callable[..., Any]:
     """
     key = (function, _shape_of(arguments))
     if key not in _ready:
-        load_or_compile(function, types := tuple(map(numba.typeof, arguments)))
+        with setting_up():
+            load_or_compile(function, types := tuple(map(numba.typeof, arguments)))
         _ready[key] = function.get_overload(types)
     return _ready[key]
