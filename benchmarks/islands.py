@@ -9,8 +9,6 @@ memory      the peak of a process, by its islands
 """
 
 import os
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,15 +19,9 @@ import rcpsp
 from quality import sweep
 from rcpsp.io.public.catalogue import recognise
 from rcpsp.model.measures import percent_over
-from sets import open_files, print_table, run_tables
+from sets import open_files, peak_of, print_table, run_tables
 
 SECONDS = 0.5
-PEAK = """
-import resource, sys, rcpsp
-instance = rcpsp.generate(int(sys.argv[1]), seed=1, resource_strength=0.1)
-rcpsp.solve(instance, "algorithm=hybrid", *sys.argv[2:])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
-"""
 
 
 def _print_against_first(
@@ -84,7 +76,7 @@ def work(_: Path) -> None:
 
 def many(_: Path) -> None:
     layouts = [(count, 5_000_000) for count in (1, 256)]
-    _in_turn(("islands.count", "budget.schedules"), layouts, every=17, seeds=1)
+    _in_turn(("islands.count", "budget.schedules"), layouts, every=17, seeds=2)
 
 
 def cores(_: Path) -> None:
@@ -118,8 +110,9 @@ def memory(_: Path) -> None:
     counts = (1, 16, 256, 4096)
 
     def row(activities: int, schedules: int) -> tuple[object, ...]:
-        command = [sys.executable, "-c", PEAK, str(activities), f"budget.schedules={schedules}"]
-        peaks = [int(subprocess.check_output([*command, f"islands.count={n}"])) for n in counts]
+        instance = f"rcpsp.generate({activities}, seed=1, resource_strength=0.1)"
+        given = f"{instance}, 'algorithm=hybrid', 'budget.schedules={schedules}'"
+        peaks = [peak_of(f"rcpsp.solve({given}, 'islands.count={n}')") for n in counts]
         return f"{activities:,}", f"{schedules:,}", *peaks
 
     header = ("activities", "schedules", *(f"MB with {count:,}" for count in counts))

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import os
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -28,6 +29,17 @@ def open_files(name: str) -> list[Path]:
 
 def instances(pattern: str) -> list[rcpsp.Instance]:
     return [rcpsp.read(path) for path in files(pattern)]
+
+
+def peak_megabytes() -> int:
+    """The most memory that this process has held, on Linux. `getrusage` may give its parent's."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
+
+
+def peak_of(code: str) -> int:
+    """The `peak_megabytes` of a new process that imports `rcpsp` and runs `code`."""
+    command = [sys.executable, "-c", f"import rcpsp, sets; {code}; print(sets.peak_megabytes())"]
+    return int(subprocess.check_output(command, cwd=Path(__file__).parent))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,13 +1,12 @@
 """Calls of `rcpsp.solve`, each kept as a line of a CSV file, so an interrupted table resumes."""
 
 import csv
-import resource
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import rcpsp
+from sets import peak_megabytes
 
 
 class Line(NamedTuple):
@@ -37,10 +36,8 @@ def runs(file: Path, projects: Sequence[rcpsp.Instance], words: str) -> list[Lin
     for project in projects:
         if (project.name, words) not in done:
             result = rcpsp.solve(project, *words.split())
-            held = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-            megabytes = held / (2**20 if sys.platform == "darwin" else 2**10)
-            figures = result.value, result.status, result.schedules, result.seconds, megabytes
-            run = done[project.name, words] = Line(project.name, words, *figures)
+            figures = result.value, result.status, result.schedules, result.seconds
+            run = done[project.name, words] = Line(project.name, words, *figures, peak_megabytes())
             with open(file, "a", newline="") as lines:
                 csv.writer(lines).writerow(run)
     return [done[project.name, words] for project in projects]

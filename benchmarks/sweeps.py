@@ -16,7 +16,6 @@ import argparse
 import json
 import logging
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -36,7 +35,7 @@ from rcpsp.io.formats.json_instance import to_json
 from rcpsp.io.generator import generate
 from rcpsp.io.sources import collect
 from rcpsp.islands.threads import search
-from sets import DATA
+from sets import DATA, peak_megabytes
 
 TINY = "budget.schedules=300"
 
@@ -193,8 +192,7 @@ def drive(overrides):
         began, cpu = time.perf_counter(), time.process_time()
         assert not session.run(session.plan(), quiet=True).failed
         figures = {"seconds": time.perf_counter() - began, "cpu": time.process_time() - cpu}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps(figures | {"megabytes": peak / 2 ** (20 if sys.platform == "darwin" else 10)}))
+    print(json.dumps(figures | {"megabytes": peak_megabytes()}))
 
 
 MEASURES = {measure.__name__: measure for measure in (share, scaling, tune, planning, large)}

@@ -6,8 +6,6 @@ to the search.
 """
 
 import csv
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +22,7 @@ from rcpsp.decoding.problem import Problem
 from rcpsp.io.public.published import published
 from rcpsp.model.measures import percent_over
 from rcpsp.uncertainty.simulator import Simulator
-from sets import files, instances, print_table, run_tables
+from sets import files, instances, peak_of, print_table, run_tables
 
 DISTRIBUTIONS, BUDGETS = ("u1", "u2", "exp", "b1", "b2"), (5000, 25_000)
 _COLUMNS = ("instance", "budget", "durations", "value", "value_se", "critical_path", "cpu_seconds")
@@ -121,19 +119,12 @@ def rule(_: Path) -> None:
     print_table(("the rule", "schedules a second", "of the built-in one"), rows)
 
 
-_PEAK = """
-import resource, sys, rcpsp
-rcpsp.solve(sys.argv[1], durations="exp", budget={"schedules": int(sys.argv[2])})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
-
-
 def memory(_: Path) -> None:
     """The peak of a whole process on Linux, by its budget."""
 
-    def megabytes(budget: int) -> str:
-        command = [sys.executable, "-c", _PEAK, files("j120/j12011_1.sm")[0], str(budget)]
-        return f"{int(subprocess.check_output(command)) / 1024:.0f}"
+    def megabytes(budget: int) -> int:
+        path = str(files("j120/j12011_1.sm")[0])
+        return peak_of(f"rcpsp.solve({path!r}, 'durations=exp', 'budget.schedules={budget}')")
 
     megabytes(1000)  # compiling takes more than any run
     rows = ((f"{budget:,}", megabytes(budget)) for budget in (5000, 50_000, 1_000_000))
